@@ -1,0 +1,56 @@
+"""The heavy-ball optimal k-thresholding algorithms of Sun, Zhou and Zhao (2023).
+
+They recover a k-sparse x from y = Ax + noise. Start with `hbot.hbrotp(A, y, k).x`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hbot.errors import (
+    HbotError,
+    HbotWarning,
+    InputError,
+    SolverError,
+    SolverUnavailableError,
+    TooLargeError,
+)
+
+if TYPE_CHECKING:
+    from hbot.baselines.l1 import l1_min
+    from hbot.baselines.omp import omp
+    from hbot.baselines.plb import plb
+    from hbot.family import (
+        hbht, hbhtp, hbot, hbotp, hbrot, hbrotp, htp, iht, ot, otp, pgrotp, rot, rotp,
+    )  # fmt: skip
+    from hbot.result import Pass, Result, StopReason, Trace
+    from hbot.subproblem.relaxed import Compression, compress
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Compression", "HbotError", "HbotWarning", "InputError", "Pass", "Result", "SolverError",
+    "SolverUnavailableError", "StopReason", "TooLargeError", "Trace", "compress", "hbht", "hbhtp",
+    "hbot", "hbotp", "hbrot", "hbrotp", "htp", "iht", "l1_min", "omp", "ot", "otp", "pgrotp",
+    "plb", "rot", "rotp",
+]  # fmt: skip
+
+# Loaded at first use, so that the command line starts without NumPy and SciPy.
+_HOMES = {
+    "l1_min": "baselines.l1",
+    "omp": "baselines.omp",
+    "plb": "baselines.plb",
+    **dict.fromkeys(("Pass", "Result", "StopReason", "Trace"), "result"),
+    **dict.fromkeys(("Compression", "compress"), "subproblem.relaxed"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "operators":
+        return import_module("hbot.operators")
+    if name not in __all__:
+        raise AttributeError(f"module 'hbot' has no attribute {name!r}")
+    return getattr(import_module(f"hbot.{_HOMES.get(name, 'family')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "operators", "__version__"]

@@ -1,0 +1,122 @@
+"""l1-minimisation: the least |x|_1 with Ax = y."""
+
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from hbot import inputs, tolerances
+from hbot.errors import InputError, SolverError
+from hbot.linear import (
+    Array,
+    blas_threads_for,
+    cholesky_solver,
+    gram_of_rows,
+    norm,
+    to_dense,
+)
+from hbot.result import Result, StopReason
+from hbot.run import System
+from hbot.steps import pursue, support
+from hbot.subproblem import solvers
+
+
+def l1_min(
+    A: Any, y: Any, k: int | None = None, *, normalize: bool = False, solver: str = "auto"
+) -> Result:
+    """Basis pursuit, (1.4). k is accepted for the common call shape, and is not used.
+
+    The answer is checked by its duality gap, which the result gives as `worst_gap`.
+    """
+    system = System(A, y, normalize)
+    if k is not None:
+        inputs.whole_number("k", k, 1, system.n)
+    A, y = to_dense(system.A, "l1_min"), system.y
+    solver = solvers.choose(inputs.one_of("solver", solver, solvers.SOLVER_NAMES), A)
+    x, gap = np.zeros(system.n), 0.0
+    if y.any():
+        with blas_threads_for(A):
+            C, d = _independent_rows(A, y)
+            size = norm(d)
+            if solver == "native":
+                x, dual = _interior_point(C, d / size)
+            else:
+                from hbot.subproblem.modelled import solve_basis_pursuit
+
+                x, dual = solve_basis_pursuit(C, d / size, solver)
+            x, gap = _certified_vertex(C, d / size, x, dual)
+            x = x * size
+    if not gap <= tolerances.L1_CERTIFIED:
+        raise SolverError(
+            f"l1_min by {solver} left a duality gap of {gap:.1e}. Try another solver."
+        )
+    return Result(
+        x=x / system.units,
+        support=support(x),
+        iterations=1,
+        stop_reason=StopReason.COMPLETED,
+        residual_norms=np.array([norm(y), system.residual_norm(x)]),
+        solver=solver,
+        worst_gap=gap,
+    )
+
+
+def _independent_rows(A: Array, y: Array) -> tuple[Array, Array]:
+    """The same equations, with independent rows of about unit size."""
+    if cholesky_solver(gram_of_rows(A), tolerances.CHOLESKY_PIVOT) is not None:
+        lengths = np.linalg.norm(A, axis=1)
+        return A / lengths[:, None], y / lengths
+    left, singular, right = linalg.svd(A, full_matrices=False)
+    kept = singular > tolerances.RANK * singular[0]
+    inside = left[:, kept].T @ y
+    if norm(y - left[:, kept] @ inside) > tolerances.L1_CERTIFIED * norm(y):
+        raise InputError(
+            "Ax = y has no solution, and l1_min needs one. Use an algorithm that allows noise, "
+            "such as hbrotp."
+        )
+    return right[kept], inside / singular[kept]
+
+
+def _interior_point(C: Array, d: Array) -> tuple[Array, Array]:
+    """Mehrotra's predictor-corrector. Row 0 of p is the positive part of x, row 1 the negative."""
+    m, n = C.shape
+    sign = np.array([[1.0], [-1.0]])
+    p, s, dual = np.full((2, n), 1 / np.sqrt(n)), np.ones((2, n)), np.zeros(m)
+
+    def longest(z: Array, step: Array) -> float:
+        return 1 / max(1.0, float(np.max(-step / z)))
+
+    for _ in range(60):
+        gap, shortfall = float(np.sum(p * s)), d - C @ (p[0] - p[1])
+        if gap <= tolerances.L1_GAP * p.sum():
+            break
+        solve = cholesky_solver(gram_of_rows(C * np.sqrt(np.sum(p / s, axis=0))))
+        if solve is None:
+            break  # so near a sparse vertex that the normal equations are singular
+        change = -p * s
+        for corrector in (False, True):
+            d_dual = solve(shortfall - C @ np.sum(sign * change / s, axis=0))
+            d_s = -sign * (C.T @ d_dual)
+            d_p = (change - p * d_s) / s
+            primal_step, dual_step = longest(p, d_p), longest(s, d_s)
+            if not corrector:
+                predicted = float(np.sum((p + primal_step * d_p) * (s + dual_step * d_s)))
+                change = change - d_p * d_s + (predicted / gap) ** 3 * gap / (2 * n)
+        p = p + 0.995 * primal_step * d_p
+        s, dual = s + 0.995 * dual_step * d_s, dual + 0.995 * dual_step * d_dual
+    return p[0] - p[1], dual
+
+
+def _certified_vertex(C: Array, d: Array, x: Array, dual: Array) -> tuple[Array, float]:
+    """Set the inactive entries to exactly zero, if that keeps the certificate."""
+    correlation = np.abs(C.T @ dual)
+    lower_bound = float(d @ dual) / max(1.0, correlation.max())
+
+    def gap(z: Array) -> float:
+        return max(abs(1 - lower_bound / (np.abs(z).sum() or 1.0)), norm(d - C @ z))
+
+    active = np.abs(x) > np.maximum(1 - correlation, tolerances.L1_GAP) * np.abs(x).max()
+    vertex = pursue(C, d, np.flatnonzero(active))
+    vertex[np.abs(vertex) <= tolerances.ON_BOUND * np.abs(vertex).max()] = 0
+    best = vertex if gap(vertex) <= max(2 * gap(x), tolerances.L1_GAP) else x
+    return best, gap(best)

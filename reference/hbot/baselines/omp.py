@@ -1,0 +1,70 @@
+"""Orthogonal matching pursuit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy.linalg import blas
+
+from hbot import inputs, tolerances
+from hbot.algorithms import Step
+from hbot.linear import Array, Matrix, norm
+from hbot.result import Result, StopReason
+from hbot.run import Callback, StoppingRules, System, run, warn_unless_unit_columns
+
+
+def omp(
+    A: Any,
+    y: Any,
+    k: int,
+    *,
+    tol: float | None = None,
+    normalize: bool = False,
+    trace: bool = False,
+    callback: Callback | None = None,
+) -> Result:
+    """Add the column that correlates most with the residual, refit, and do so k times.
+
+    The arguments are those of `hbot.hbrotp`. In the trace, u is the correlation A^T(y - Ax).
+    """
+    system = System(A, y, normalize)
+    k = inputs.whole_number("k", k, 1, system.n)
+    if not normalize:
+        warn_unless_unit_columns(system)
+    rules = StoppingRules(system.y, k, tol, None, memory=0)
+    steps = _steps(system.A, system.y, min(k, system.y.size))
+    result = run(system, steps, system.starting_points(None, None), k, rules, trace, callback)
+    if result.stop_reason is StopReason.MAX_ITER:
+        return replace(result, stop_reason=StopReason.COMPLETED)
+    return result
+
+
+def _steps(A: Matrix, y: Array, count: int) -> Iterator[Step]:
+    """The chosen columns are kept as QR; R is packed by columns, so that it grows in place."""
+    m, n = A.shape
+    Q, R = np.empty((count, m)), np.empty(count * (count + 1) // 2)
+    chosen: list[int] = []
+    projection, residual = np.empty(count), y
+    for size in range(count):
+        u = A.T @ residual
+        scores = np.abs(u)
+        scores[chosen] = -1
+        j = int(np.argmax(scores))
+        column = A[:, j] if isinstance(A, np.ndarray) else A @ np.eye(1, n, j)[0]
+        remainder, coefficients = column, np.zeros(size)
+        for _ in range(2):  # Gram-Schmidt needs a second round to stay orthogonal
+            overlap = Q[:size] @ remainder
+            remainder, coefficients = remainder - overlap @ Q[:size], coefficients + overlap
+        length = norm(remainder)
+        if length <= tolerances.RANK * norm(column):
+            return  # the best column is in the span already, so none can lower the residual
+        chosen.append(j)
+        Q[size] = remainder / length
+        first = size * (size + 1) // 2
+        R[first : first + size], R[first + size] = coefficients, length
+        projection[size] = Q[size] @ residual
+        residual = residual - projection[size] * Q[size]
+        x = np.zeros(n)
+        x[chosen] = blas.dtpsv(size + 1, R, projection[: size + 1])
+        yield Step(u, [], x, x)

@@ -1,0 +1,81 @@
+"""PLB, the projected linearised Bregman iteration of Section 5.3."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hbot import inputs, tolerances
+from hbot.algorithms import Step
+from hbot.errors import InputError
+from hbot.linear import Array, Matrix, norm
+from hbot.result import Result
+from hbot.run import Callback, StoppingRules, System, run
+
+
+def plb(
+    A: Any,
+    y: Any,
+    k: int | None = None,
+    *,
+    basis: Any = None,
+    mu: float = 0.05,
+    d: int = 11,
+    max_iter: int = 10_000,
+    step_tol: float | None = 1e-4,
+    trace: bool = False,
+    callback: Callback | None = None,
+) -> Result:
+    """Find sparse x with A basis x near y, within a Krylov space of A of dimension d.
+
+    A is the blur, `basis` a tight frame (the identity by default), and the picture is basis @ x.
+    mu is the soft threshold. k is accepted for the common call shape, and is not used. The residual
+    norms in the result are those of the projected problem.
+    """
+    A, y = inputs.as_system(A, y)
+    mu, d = inputs.nonnegative("mu", mu), inputs.whole_number("d", d, 1)
+    if k is not None:
+        inputs.whole_number("k", k, 1)
+    B, V = _golub_kahan(A, y, min(d, *A.shape))
+    if basis is not None:
+        basis = inputs.as_matrix(basis)
+        if basis.shape[0] != A.shape[1]:
+            raise InputError(
+                f"basis has {basis.shape[0]} rows, but needs {A.shape[1]}, as A has columns."
+            )
+    K = np.empty((len(B), A.shape[1] if basis is None else basis.shape[1]))
+    for row, direction in zip(K, B @ V, strict=True):
+        row[:] = direction if basis is None else basis.T @ direction
+    system = System(K, norm(y) * np.eye(len(B))[0], normalize=False)
+    delta = 0.9 / (np.linalg.norm(B, 2) ** 2 or 1.0)
+    rules = StoppingRules(system.y, max_iter, 0.0, step_tol, memory=0)
+    steps = _steps(K, system.y, mu, delta)
+    return run(system, steps, system.starting_points(None, None), 1, rules, trace, callback)
+
+
+def _steps(K: Array, b: Array, mu: float, delta: float) -> Iterator[Step]:
+    x = z = np.zeros(K.shape[1])
+    while True:
+        z = z + K.T @ (b - K @ x)
+        x = delta * (z - np.clip(z, -mu, mu))
+        yield Step(z, [], x, x)
+
+
+def _golub_kahan(A: Matrix, y: Array, d: int) -> tuple[Array, Array]:
+    """B and V^T with AV = UB and U e_1 = y / |y|. After a breakdown, the rest stays zero."""
+    U, V, B = np.zeros((d + 1, y.size)), np.zeros((d, A.shape[1])), np.zeros((d + 1, d))
+
+    def extend(rows: Array, index: int, vector: Array) -> float:
+        remainder = vector - (rows @ vector) @ rows
+        remainder -= (rows @ remainder) @ rows
+        length = norm(remainder)
+        if length <= tolerances.RANK * norm(vector):
+            return 0.0
+        rows[index] = remainder / length
+        return length
+
+    extend(U, 0, y)
+    for j in range(d):
+        B[j, j] = extend(V, j, A.T @ U[j])
+        B[j + 1, j] = extend(U, j + 1, A @ V[j])
+    return B, V

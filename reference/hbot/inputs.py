@@ -1,0 +1,146 @@
+"""Check arguments, and bring them to float64 without touching the caller's copies."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from hbot import tolerances
+from hbot.errors import InputError
+from hbot.linear import Array, Matrix
+
+
+def as_matrix(A: Any) -> Matrix:
+    if sparse.issparse(A):
+        _check_shape(A.shape)
+        A = sparse.csc_array(A)
+        return sparse.csc_array((real_array("A", A.data), A.indices, A.indptr), A.shape, copy=True)
+    if hasattr(A, "matvec") and hasattr(A, "shape"):
+        return _as_operator(A)
+    A = real_array("A", A)
+    _check_shape(A.shape)
+    # Columns are gathered at every pass. The copy is not worth its memory for a large A.
+    if A.size <= tolerances.ONE_THREAD_ENTRIES or not A.flags.c_contiguous:
+        return np.asfortranarray(A)
+    return A
+
+
+def as_system(A: Any, y: Any) -> tuple[Matrix, Array]:
+    A, y = as_matrix(A), as_vector("y", y)
+    m, n = A.shape
+    if y.size != m:
+        remedy = "Pass the transpose of A." if y.size == n else "y needs one entry for each row."
+        raise InputError(f"A is {m} x {n} but y is {y.size} x 1. {remedy}")
+    return A, y
+
+
+def as_vector(name: str, value: Any, length: int | None = None) -> Array:
+    array = real_array(name, value.toarray() if sparse.issparse(value) else value)
+    if sum(size != 1 for size in array.shape) > 1:
+        shape = " x ".join(map(str, array.shape))
+        raise InputError(f"{name} must be a vector, but is {shape}. Pass one column at a time.")
+    if length is not None and array.size != length:
+        raise InputError(
+            f"{name} has {array.size} entries, but needs {length}: one for each column of A."
+        )
+    return array.flatten()
+
+
+def real_array(name: str, value: Any) -> Array:
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries. Fill or remove them.")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
+    if array.dtype.kind == "c":
+        raise InputError(
+            f"{name} is complex, and the paper's algorithms are for real data. Take the real part, "
+            "or stack the real and imaginary parts as a real system."
+        )
+    if array.dtype.kind not in "biuf":
+        raise InputError(
+            f"{name} must hold numbers, but is a {type(value).__name__} of other data."
+        )
+    array = array.astype(np.float64, copy=False)
+    largest = max(array.max(initial=0.0), -array.min(initial=0.0))
+    if not np.isfinite(largest):
+        count = np.count_nonzero(~np.isfinite(array))
+        raise InputError(
+            f"{name} has NaN or infinite values ({count} of {array.size}). Remove or replace them."
+        )
+    if largest and not 1 / tolerances.MAX_MAGNITUDE <= largest <= tolerances.MAX_MAGNITUDE:
+        raise InputError(
+            f"{name} has entries of size {largest:.1e}, whose products leave double precision. "
+            "Rescale it."
+        )
+    return array
+
+
+def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
+    number = _scalar(name, value)
+    if number != int(number) or number < least or (most is not None and number > most):
+        allowed = f"of at least {least}" if most is None else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {allowed}, but is {number:g}.")
+    return int(number)
+
+
+def positive(name: str, value: Any) -> float:
+    number = _scalar(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be greater than 0, but is {number:g}.")
+    return number
+
+
+def nonnegative(name: str, value: Any) -> float:
+    number = _scalar(name, value)
+    if number < 0:
+        raise InputError(f"{name} must be 0 or greater, but is {number:g}.")
+    return number
+
+
+def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, but is {value!r}.")
+    return value.lower()
+
+
+def _scalar(name: str, value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.size == 1:  # as loadmat returns scalars
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be one finite real number, but is {value!r}.")
+    return float(value)
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or 0 in shape:
+        raise InputError(f"A must be a matrix with rows and columns, but has shape {shape}.")
+
+
+def _as_operator(A: Any) -> LinearOperator:
+    """Accept SciPy's and PyLops's operators alike, and try the adjoint once."""
+    m, n = shape = tuple(int(size) for size in A.shape)
+    _check_shape(shape)
+    rng = np.random.default_rng(0)
+    x, r = rng.standard_normal(n), rng.standard_normal(m)
+    try:
+        forward, backward = A.matvec(x.copy()), A.rmatvec(r.copy())
+    except (NotImplementedError, AttributeError, TypeError):
+        raise InputError("A is an operator with no transpose. Give it an rmatvec.") from None
+    forward, backward = as_vector("A", forward), as_vector("A", backward)
+    size = np.linalg.norm(forward) * np.linalg.norm(r) + np.linalg.norm(backward) * np.linalg.norm(
+        x
+    )
+    if abs(forward @ r - x @ backward) > tolerances.RAW_GAP * size:
+        raise InputError("A's rmatvec is not the transpose of its matvec. Check it by a dot test.")
+    # Copies, since an operator may hand back its argument or a buffer of its own.
+    return LinearOperator(
+        shape,
+        matvec=lambda z: np.array(A.matvec(z.ravel()), dtype=float),
+        rmatvec=lambda z: np.array(A.rmatvec(z.ravel()), dtype=float),
+        dtype=float,
+    )

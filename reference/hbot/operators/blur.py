@@ -1,0 +1,40 @@
+"""The blur Phi of Section 5.3."""
+
+from typing import Any
+
+import numpy as np
+from scipy import fft
+from scipy.sparse.linalg import LinearOperator
+
+from hbot import inputs
+from hbot.errors import InputError
+from hbot.linear import Array
+from hbot.operators.pictures import as_shape, stacked
+
+
+def gaussian_kernel(size: int = 11, sigma: float = 0.6) -> Array:
+    """MATLAB's fspecial('gaussian', size, sigma). The defaults are the paper's."""
+    size, sigma = inputs.whole_number("size", size, 1), inputs.positive("sigma", sigma)
+    offsets = np.arange(size) - (size - 1) / 2
+    profile = np.exp(-(offsets**2 - np.min(offsets**2)) / (2 * sigma**2))
+    return np.outer(profile, profile) / profile.sum() ** 2
+
+
+def periodic_blur(shape: Any, kernel: Any = None) -> LinearOperator:
+    """Convolution that wraps at the edges, centred on kernel[rows // 2, columns // 2]."""
+    shape = as_shape(shape, (2,))
+    kernel = gaussian_kernel() if kernel is None else inputs.real_array("kernel", kernel)
+    if kernel.ndim != 2 or not kernel.size:
+        raise InputError(f"kernel must be a matrix, but has shape {kernel.shape}.")
+    places = [(np.arange(s) - s // 2) % size for s, size in zip(kernel.shape, shape, strict=True)]
+    spread = np.zeros(shape)
+    np.add.at(spread, np.ix_(*places), kernel)
+    # Transposed, a picture of stacked columns is in the memory order that the FFT prefers.
+    response = fft.rfft2(spread.T)
+    conjugate = response.conj()
+    return stacked(
+        lambda X: fft.irfft2(fft.rfft2(X.T) * response, shape[::-1]).T,
+        lambda X: fft.irfft2(fft.rfft2(X.T) * conjugate, shape[::-1]).T,
+        shape,
+        shape,
+    )

@@ -1,0 +1,31 @@
+"""The linear B-spline framelet Psi_1 of Section 5.3."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from hbot.operators.pictures import as_shape, stacked
+
+_MASKS = np.array([[1, 2, 1], [np.sqrt(2), 0, -np.sqrt(2)], [-1, 2, -1]]) / 4
+
+
+def framelet(shape: Any) -> LinearOperator:
+    """From nine bands of coefficients to a picture: one level, tight, with reflexive boundaries."""
+    rows, columns = as_shape(shape, (2,))
+    left, right = _analysis(rows), _analysis(columns)
+    return stacked(
+        lambda C: left.T @ C @ right,
+        lambda X: left @ X @ right.T,
+        (3 * rows, 3 * columns),
+        (rows, columns),
+    )
+
+
+def _analysis(size: int) -> sparse.csr_array:
+    """The three filters, one above another."""
+    rows = np.repeat(np.arange(size), 3)
+    columns = np.clip(rows + np.tile([-1, 0, 1], size), 0, size - 1)  # the edge sample repeats
+    bands = [sparse.coo_array((np.tile(mask, size), (rows, columns))) for mask in _MASKS]
+    return sparse.vstack(bands, format="csr")

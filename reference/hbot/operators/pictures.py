@@ -1,0 +1,32 @@
+"""Turn maps between arrays into an operator between their stacked columns."""
+
+from math import prod
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from hbot import inputs
+from hbot.errors import InputError
+from hbot.linear import Product
+
+Shape = tuple[int, ...]
+
+
+def as_shape(shape: Any, dimensions: tuple[int, ...]) -> Shape:
+    sizes = tuple(inputs.whole_number("shape", size, 1) for size in np.atleast_1d(shape).tolist())
+    if len(sizes) not in dimensions:
+        raise InputError(f"shape must be the (rows, columns) of a grey picture, but is {sizes}.")
+    return sizes
+
+
+def stacked(forward: Product, adjoint: Product, source: Shape, target: Shape) -> LinearOperator:
+    def on_vectors(function: Product, shape: Shape) -> Product:
+        return lambda z: function(np.asarray(z, float).reshape(shape, order="F")).ravel(order="F")
+
+    return LinearOperator(
+        (prod(target), prod(source)),
+        matvec=on_vectors(forward, source),
+        rmatvec=on_vectors(adjoint, target),
+        dtype=float,
+    )

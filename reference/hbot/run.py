@@ -1,0 +1,160 @@
+"""Around the loop: checked arguments, the stopping rules, the trace and the result."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
+
+from hbot import inputs, tolerances
+from hbot.algorithms import Step
+from hbot.errors import HbotWarning, InputError
+from hbot.linear import Array, blas_threads_for, column_norms, norm, rough_column_norms
+from hbot.result import Pass, Result, StopReason, Trace
+from hbot.steps import support
+
+Callback = Callable[[Pass], object]
+
+
+class System:
+    """y = Ax as the loop sees it: checked and, if the user asked, with unit columns."""
+
+    def __init__(self, A: Any, y: Any, normalize: bool) -> None:
+        self.A, self.y = inputs.as_system(A, y)
+        self.n = self.A.shape[1]
+        self.units = np.ones(self.n)  # the loop's x is the user's x times this
+        if normalize:
+            lengths = column_norms(self.A)
+            self.units[lengths > 0] = lengths[lengths > 0]
+            scaling = sparse.diags_array(1 / self.units)
+            if isinstance(self.A, np.ndarray):
+                self.A = self.A / self.units
+            else:
+                self.A = self.A @ (
+                    scaling if sparse.issparse(self.A) else aslinearoperator(scaling)
+                )
+
+    def starting_points(self, x0: Any, x1: Any) -> tuple[Array, Array]:
+        """Zero by default. One point alone serves as both: a warm start without momentum."""
+        given = [
+            self.units * inputs.as_vector(name, point, self.n)
+            for name, point in (("x0", x0), ("x1", x1))
+            if point is not None
+        ] or [np.zeros(self.n)]
+        return given[0], given[-1]
+
+    def residual_norm(self, x: Array) -> float:
+        return norm(self.y - self.A @ x)
+
+
+def warn_unless_unit_columns(system: System) -> None:
+    lengths = rough_column_norms(system.A)
+    lengths = lengths[lengths > 0]
+    if not lengths.size:
+        return
+    low, high = np.quantile(lengths, [0.1, 0.9])
+    factor = tolerances.UNIT_NORM_FACTOR
+    if low < 1 / factor or high > factor or lengths.max() > factor**2:
+        warnings.warn(
+            f"The columns of A are not of unit norm (from {lengths.min():.3g} to "
+            f"{lengths.max():.3g}), which the step size presumes. Pass normalize=True "
+            "(--normalize on the command line), or choose alpha to suit.",
+            HbotWarning,
+            stacklevel=3,
+        )
+
+
+class StoppingRules:
+    """The rules of Sections 2.3 and 5.3, and two of ours: a fixed point and divergence."""
+
+    def __init__(self, y: Array, max_iter: Any, tol: Any, step_tol: Any, memory: int) -> None:
+        """`memory` is how many past iterates determine the next; 0 if they alone do not."""
+        self.max_iter = inputs.whole_number("max_iter", max_iter, 0)
+        default = tolerances.DEFAULT_RESIDUAL * norm(y)
+        self.tol = default if tol is None else inputs.nonnegative("tol", tol)
+        self.step_tol = None if step_tol is None else inputs.nonnegative("step_tol", step_tol)
+        self.memory = memory
+        self._y_norm = norm(y)
+
+    def after_pass(self, recent: list[Array], residuals: list[float]) -> StopReason | None:
+        x_next, x = recent[-1], recent[-2]
+        if residuals[-1] <= self.tol:
+            return StopReason.TOLERANCE
+        if residuals[-1] > tolerances.DIVERGED * max(self._y_norm, residuals[0]):
+            return StopReason.DIVERGED
+        if self.step_tol is not None and x_next.any():
+            if norm(x_next - x) <= self.step_tol * norm(x_next):
+                return StopReason.STEP_TOLERANCE
+        if self.memory and all(np.array_equal(x_next, z) for z in recent[-1 - self.memory : -1]):
+            return StopReason.FIXED_POINT
+        return None
+
+
+def run(
+    system: System,
+    steps: Iterator[Step],
+    start: tuple[Array, Array],
+    k: int,
+    rules: StoppingRules,
+    trace: bool,
+    callback: Callback | None,
+    omega: int = 0,
+) -> Result:
+    """Take passes from `steps` until a rule stops them or they end."""
+    if callback is not None and not callable(callback):
+        raise InputError("callback must be a function that takes one Pass, or None.")
+    recent, residuals = list(start), [system.residual_norm(start[1])]
+    passes: list[Pass] = []
+    solved = residuals[0] <= rules.tol and np.count_nonzero(start[1]) <= k
+    reason = StopReason.TOLERANCE if solved else None
+    with blas_threads_for(system.A):
+        while reason is None and len(residuals) <= rules.max_iter:
+            try:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    step = next(steps)
+            except (OverflowError, StopIteration) as end:
+                reason = StopReason.DIVERGED if type(end) is OverflowError else StopReason.COMPLETED
+                break
+            recent = [*recent[-2:], step.x_next]
+            residuals.append(system.residual_norm(step.x_next))
+            reason = rules.after_pass(recent, residuals)
+            if trace:
+                passes.append(_in_user_units(step, system.units, residuals))
+            if callback is not None:
+                answer = callback(_in_user_units(step, system.units, residuals))
+                if isinstance(answer, bool | np.bool_) and answer:
+                    reason = reason or StopReason.CALLBACK
+    x = recent[-1] / system.units
+    return Result(
+        x=x,
+        support=support(x),
+        iterations=len(residuals) - 1,
+        stop_reason=reason or StopReason.MAX_ITER,
+        residual_norms=np.array(residuals),
+        trace=_stack([z / system.units for z in start], passes, omega) if trace else None,
+    )
+
+
+def _in_user_units(step: Step, units: Array, residuals: list[float]) -> Pass:
+    return Pass(
+        iteration=len(residuals) - 1,
+        x=step.x_next / units,
+        support=support(step.x_sharp),
+        residual_norm=residuals[-1],
+        u=step.u / units,
+        weights=tuple(w.copy() for w in step.weights),
+        x_sharp=step.x_sharp / units,
+    )
+
+
+def _stack(start: list[Array], passes: list[Pass], omega: int) -> Trace:
+    n, count = start[0].size, len(passes)
+    return Trace(
+        X=np.array(start + [each.x for each in passes]).T,
+        U=np.reshape([each.u for each in passes], (count, n)).T,
+        W=np.reshape([each.weights for each in passes], (count, omega, n)).T,
+        X_sharp=np.reshape([each.x_sharp for each in passes], (count, n)).T,
+        supports=tuple(each.support for each in passes),
+    )

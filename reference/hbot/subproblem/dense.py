@@ -1,0 +1,60 @@
+"""The reduced problem for an array A: its linear algebra is by Cholesky factors."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hbot import tolerances
+from hbot.linear import Array, Indices, Product, cholesky_solver, gram_of_rows, least_squares
+from hbot.subproblem.reduced import Reduced
+
+
+class DenseProblem(Reduced):
+    noise = tolerances.RESIDUAL_NOISE
+
+    @cached_property
+    def _columns(self) -> Array:
+        """The kept columns of A, one to a row. B itself is never formed."""
+        return self.A.T[self.kept] if self.merged else self.A.T
+
+    def times(self, w: Array) -> Array:
+        return (self.v * w[: self.v.size]) @ self._columns
+
+    def transpose_times(self, r: Array) -> Array:
+        return self.padded(self.v * (self._columns @ r))
+
+    def exchange_matrix(self, others: Indices, pivot: int) -> tuple[Array, Array]:
+        """The columns b_i - b_pivot, divided by the sizes that are returned with them."""
+        sizes = self.lengths[others] + self.lengths[pivot]
+        rows = self._columns[others]
+        rows *= (self.v[others] / sizes)[:, None]
+        if pivot < self.v.size:
+            rows -= np.multiply.outer(self.v[pivot] / sizes, self._columns[pivot])
+            # What is left of a repeat of the pivot's column is rounding, not a direction.
+            rows[np.einsum("ij,ij->i", rows, rows) < tolerances.RANK**2] = 0
+        return rows.T, sizes
+
+    def exchange_step(self, others: Indices, pivot: int, residual: Array) -> tuple[Array, bool]:
+        M, sizes = self.exchange_matrix(others, pivot)
+        step, independent = least_squares(M, residual)
+        return step / sizes, independent
+
+    @cached_property
+    def _single(self) -> NDArray[np.float32]:
+        return self._constraints(np.float32)
+
+    def _constraints(self, dtype: type[np.floating]) -> NDArray:
+        transposed = np.zeros((self.size, self.m + 1), dtype)
+        np.multiply(self._columns, self.v[:, None], out=transposed[: self.v.size, :-1])
+        transposed[:, -1] = 1
+        return transposed
+
+    def normal_solver(self, D: Array, precise: bool) -> Product | None:
+        # Newton's residual is in double precision, so a Hessian in single costs no accuracy.
+        root = np.sqrt(D)[:, None]
+        if precise:
+            scaled = self._constraints(np.float64)
+            scaled *= root
+            return cholesky_solver(gram_of_rows(scaled.T), tolerances.NEWTON_STALL)
+        return cholesky_solver(gram_of_rows((self._single * root.astype(np.float32)).T), 1e-2)

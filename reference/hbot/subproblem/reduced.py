@@ -1,0 +1,79 @@
+"""(2.5) in the form that every method works on: scaled, with its zero columns merged.
+
+    minimise |y - Bw|  subject to  sum(w) = k,  0 <= w <= upper.
+
+Zero columns of B = A diag(v) only absorb the sum, and the centre gives them equal weights. They
+become one last variable, whose upper bound is their number. Every other upper bound is 1.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from hbot import tolerances
+from hbot.linear import Array, Indices, Matrix, Product, norm
+from hbot.subproblem.certificate import problem_scale
+
+
+class Reduced(ABC):
+    noise: float  # the error of a residual
+
+    def __init__(self, A: Matrix, y: Array, v: Array, k: int, column_norms: Array) -> None:
+        lengths = np.abs(v) * column_norms
+        self.A, self.k = A, k
+        self.m, self.n = A.shape
+        self.scale = problem_scale(y, lengths, k)
+        self.y = y / self.scale
+        self.kept = np.flatnonzero(lengths > tolerances.ZERO_COLUMN * self.scale)
+        self.v = v[self.kept] / self.scale
+        self.merged = self.n - self.kept.size
+        self.size = self.kept.size + bool(self.merged)
+        self.lengths = self.padded(lengths[self.kept] / self.scale)
+        self.upper = self.padded(np.ones(self.kept.size), self.merged)
+        # In z = lengths o w the columns are of unit norm, so distances are measured in z. The
+        # merged variable has no length: it moves far more freely than any other.
+        shortest = self.lengths[: self.kept.size].min(initial=1.0)
+        self.mobility = np.maximum(self.lengths, 1e-3 * shortest) ** -2
+
+    def padded(self, values: Array, last: float = 0.0) -> Array:
+        """Values for the kept columns, followed by one for the merged variable if it exists."""
+        return np.append(values, last) if self.merged else values
+
+    def expand(self, w: Array) -> Array:
+        """The n weights of (2.5)."""
+        full = np.full(self.n, w[-1] / max(self.merged, 1))
+        full[self.kept] = w[: self.kept.size]
+        return full
+
+    def uniform(self) -> Array:
+        """The centre of the whole feasible set."""
+        return self.upper * (self.k / self.n)
+
+    def residual(self, w: Array) -> Array:
+        return self.y - self.times(w)
+
+    def separates(self, direction: Array) -> bool:
+        """Whether a hyperplane with this normal parts y from every Bw: the optimum is then > 0."""
+        reach = self.transpose_times(direction)
+        reach = np.append(reach, np.zeros(max(self.merged - 1, 0)))
+        farthest = np.partition(reach, -self.k)[-self.k :].sum()
+        return bool(direction @ self.y - farthest > self.noise * norm(direction))
+
+    @abstractmethod
+    def times(self, w: Array) -> Array:
+        """Bw."""
+
+    @abstractmethod
+    def transpose_times(self, r: Array) -> Array:
+        """B^T r."""
+
+    @abstractmethod
+    def exchange_step(self, others: Indices, pivot: int, residual: Array) -> tuple[Array, bool]:
+        """The best change of the weights `others`, when `pivot` takes up the change of their sum.
+
+        The flag is True if the columns b_i - b_pivot proved independent on the way.
+        """
+
+    @abstractmethod
+    def normal_solver(self, D: Array, precise: bool) -> Product | None:
+        """Solves with C diag(D) C^T, where C is B over a row of ones. None if that is singular."""

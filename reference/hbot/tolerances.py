@@ -1,0 +1,45 @@
+"""Every tolerance and limit of the algorithms, each with its reason.
+
+S2 is scaled so that the larger of |y| and its k longest columns has norm 1. Its tolerances are
+relative to that scale.
+"""
+
+EPS = 2.0**-52
+
+# Stopping
+DEFAULT_RESIDUAL = 1e-13  # times |y|: some hundred roundings, which an exact recovery reaches
+DIVERGED = 1e10  # growth of the residual; y is then lost in the last digits of Ax
+OVERFLOW = 1e140  # past this, sums of squares of u are about to overflow
+UNIT_NORM_FACTOR = 1.5  # alpha acts as alpha |a_i|^2, so this already more than doubles it
+
+# The certificate of S2
+CENTER_GAP = 1e-11  # rounding in the gradient, summed over thousands of weights, stays below
+CENTER_FEASIBILITY = 1e-10  # in each bound, and in the sum divided by k
+RAW_GAP = 1e-6  # what general solvers reach without our polish
+RAW_FEASIBILITY = 1e-6
+
+# The centre of S2
+ZERO_COLUMN = 4 * EPS  # a shorter column cannot change the residual in double precision
+RESIDUAL_NOISE = 16 * EPS  # error of a computed residual; it decides which multipliers are zero
+ITERATIVE_NOISE = 1e-13  # the same where conjugate gradients stand in for a factorisation
+ON_BOUND = 1e-13  # a weight this near to a bound is on it, but for rounding
+RANK = 1e-10  # unit columns are dependent below this singular value, relative to the largest
+CHOLESKY_PIVOT = 1e-4  # below this, normal equations lose too much and the SVD takes over
+PINNED = 1e-9  # an optimal set that is thinner than this in a weight pins that weight
+NEWTON_DECREMENT = 1e-12  # bounds the relative distance of each weight from the centre
+NEWTON_STALL = 1e-7  # below this, a decrement that has stopped falling is rounding
+BINARY_TIE = 1e-13  # residual norms of two supports that are this close are a tie
+
+# l1-minimisation
+L1_GAP = 1e-10  # relative duality gap at which the interior-point method stops
+L1_CERTIFIED = 1e-6  # relative duality gap and infeasibility that an answer must show
+
+# Limits
+MAX_MAGNITUDE = 1e60  # of A and y, and its inverse: products of four such numbers stay finite
+MAX_DENSE_ENTRIES = 50_000_000  # 400 MB: the most that is converted to a dense matrix
+MAX_ENUMERATED = 20_000_000  # supports of the binary S2: seconds a pass
+MAX_INTEGER_SUPPORTS = 10**15  # for a mixed-integer solver
+MAX_INTEGER_COLUMNS = 256
+INTEGER_SECONDS = 600.0  # for one mixed-integer solve
+MAX_OMEGA = 1000  # the paper uses 1 and 2; each compression is stored
+ONE_THREAD_ENTRIES = 2_000_000  # below this size of A, waking BLAS threads costs more than it saves

@@ -1,0 +1,155 @@
+"""One trial of Section 5.1: draw a problem, run an algorithm, and judge the recovery."""
+
+import hashlib
+import inspect
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+import hbot
+from hbot import inputs
+from hbot.errors import InputError
+from hbot.linear import Array, norm
+from hbot.subproblem import solvers
+from hbot_verify.experiments.runner import generator_for
+from hbot_verify.files.rows import Record
+
+PAPER_ALGORITHMS = ("hbrotp", "rotp2", "pgrotp", "l1", "omp")
+ALGORITHMS = (*PAPER_ALGORITHMS, "hbrotp2", "hbrot", "rotp", "iht", "htp", "hbht", "hbhtp")
+POSITIONS = ("distinct", "repeated")
+SUCCESS = 1e-3  # relative error, Section 5.1
+
+OwnAlgorithm = Callable[[Array, Array, int], Any]  # returns x, or a result with an attribute x
+
+
+def rows_for(kappa: float, n: int) -> int:
+    """m = ceil(kappa n), in exact arithmetic: floats give 151 for 0.15 of 1000 in a range."""
+    if not 0 < inputs.positive("kappa", kappa) <= 1:
+        raise InputError(f"kappa is m/n, so it must be at most 1, but is {kappa:g}.")
+    return ceil(Fraction(kappa).limit_denominator(10**6) * n)
+
+
+def gaussian_matrix(rng: np.random.Generator, m: int, n: int) -> Array:
+    A = rng.standard_normal((n, m)).T
+    return A / np.linalg.norm(A, axis=0)
+
+
+def run_named(
+    name: str, A: Array, y: Array, k: int, alpha: float, beta: float, solver: str, **options: Any
+) -> hbot.Result:
+    """An algorithm as Section 5 runs it. alpha and beta apply to the HBROT family alone."""
+    if name == "omp":
+        return hbot.omp(A, y, k)
+    if name == "l1":
+        return hbot.l1_min(A, y, solver=solver)
+    if name.startswith("hbrot"):
+        options |= {"alpha": alpha, "beta": beta}
+    omega = 2 if name.endswith("2") else 1
+    return getattr(hbot, name.removesuffix("2"))(A, y, k, omega=omega, solver=solver, **options)
+
+
+@dataclass
+class Recovery:
+    """The settings of a series of trials. Calling it runs one."""
+
+    n: int
+    alpha: float
+    beta: float
+    solver: str
+    positions: str  # "repeated" draws the k positions with replacement, so that some coincide
+    seed: int
+    own: dict[str, OwnAlgorithm] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.n = inputs.whole_number("n", self.n, 2, 20_000)
+        self.alpha = inputs.positive("alpha", self.alpha)
+        self.beta = inputs.nonnegative("beta", self.beta)
+        self.positions = inputs.one_of("positions", self.positions, POSITIONS)
+        self.seed = inputs.whole_number("seed", self.seed, 0)
+        name = inputs.one_of("solver", self.solver, solvers.SOLVER_NAMES)
+        self.solver = solvers.choose(name, np.empty((1, 1)))
+
+    def settings(self) -> Record:
+        return {name: value for name, value in asdict(self).items() if name != "own"}
+
+    def register(self, algorithms: Sequence[str] | Mapping[str, Any]) -> dict[str, str]:
+        """Each algorithm's label, and its identity in the rows.
+
+        The identity of a user's function follows its source and the values bound to it, so that an
+        edit does not bring back the old rows.
+        """
+        if not isinstance(algorithms, Mapping):
+            algorithms = {
+                n: n for n in ([algorithms] if isinstance(algorithms, str) else algorithms)
+            }
+        identities = {}
+        for label, algorithm in algorithms.items():
+            if callable(algorithm):
+                identities[label] = f"{label}@{_fingerprint(algorithm)}"
+                self.own[identities[label]] = algorithm
+            else:
+                identities[label] = inputs.one_of("algorithm", algorithm, ALGORITHMS)
+        return identities
+
+    def problem(self, m: int, k: int, noise: float, repeat: int) -> tuple[Array, Array, Array]:
+        """A, y and x. The algorithm is no part of the seed, so all meet the same problems."""
+        rng = generator_for(seed=self.seed, n=self.n, m=m, k=k, noise=noise, repeat=repeat)
+        A, x = gaussian_matrix(rng, m, self.n), np.zeros(self.n)
+        x[rng.choice(self.n, k, replace=self.positions == "repeated")] = rng.standard_normal(k)
+        h = rng.standard_normal(m)
+        return A, A @ x + noise * h / norm(h), x
+
+    def __call__(self, trial: Record) -> Record:
+        name, k = trial["algorithm"], trial["k"]
+        A, y, x = self.problem(trial["m"], k, trial["noise"], trial["repeat"])
+
+        def recovered(each: hbot.Pass) -> bool:
+            return norm(each.x - x) <= SUCCESS * norm(x)
+
+        start = time.process_time()
+        if name in self.own:
+            result = self.own[name](A, y, k)
+        else:
+            result = run_named(
+                name, A, y, k, self.alpha, self.beta, self.solver, callback=recovered
+            )
+        seconds = time.process_time() - start
+        error = norm(np.reshape(getattr(result, "x", result), x.shape) - x) / norm(x)
+        return {
+            "success": bool(error <= SUCCESS),
+            "error": float(f"{error:.3g}") if np.isfinite(error) else None,
+            "passes": getattr(result, "iterations", None),
+            "s2_solves": getattr(result, "s2_solves", None),
+            "seconds": round(seconds, 5),
+        }
+
+
+def _fingerprint(function: Any) -> str:
+    def describe(value: Any, depth: int) -> str:
+        if isinstance(value, np.ndarray):
+            return hashlib.sha256(value.tobytes()).hexdigest()
+        if isinstance(value, list | tuple):
+            return str([describe(each, depth) for each in value])
+        if isinstance(value, dict):
+            return str([(key, describe(each, depth)) for key, each in value.items()])
+        if not callable(value) or not depth:
+            return repr(value) if isinstance(value, str | int | float) else type(value).__name__
+        if not inspect.isfunction(value):  # a functools.partial, or an object that can be called
+            parts = [
+                getattr(value, name, None) for name in ("func", "args", "keywords", "__dict__")
+            ]
+            return type(value).__name__ + describe(parts, depth - 1)
+        code, bound = value.__code__, inspect.getclosurevars(value)
+        try:
+            text = inspect.getsource(value)
+        except OSError:  # typed at a prompt
+            text = code.co_code.hex() + describe([code.co_consts, code.co_names], 0)
+        values = [value.__defaults__, value.__kwdefaults__, bound.nonlocals, bound.globals]
+        return text + describe(values, depth - 1)
+
+    return hashlib.sha256(describe(function, 3).encode()).hexdigest()[:8]

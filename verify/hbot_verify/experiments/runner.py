@@ -1,0 +1,142 @@
+"""One runner for all experiments: parallel, resumable, and the same rows in any order."""
+
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import joblib
+import numpy as np
+from filelock import FileLock, Timeout
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from hbot import inputs
+from hbot.errors import HbotError, HbotWarning, InputError
+from hbot_verify.files import atomic
+from hbot_verify.files.rows import Record, Row, RowFile, canonical, digest
+
+T = TypeVar("T")
+TrialFunction = Callable[[Record], Record]  # a "picture" in the outcome is PNG, stored beside it
+Plan = Generator[list[Record], list[Row], T]  # asks for trials, gets their rows, returns a result
+
+
+def generator_for(**identity: Any) -> np.random.Generator:
+    """Randomness that follows from what a trial is, and not from when or where it runs."""
+    return np.random.default_rng(int(digest(identity), 16))
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where rows are stored, and what computes them."""
+
+    folder: Path | str = "hbot-results"
+    workers: int | None = None  # all cores by default
+    scheduler: str | None = None  # the address of a Dask scheduler, in place of local workers
+    progress: bool = False
+    retry_errors: bool = False
+
+    @contextmanager
+    def open(
+        self, experiment: str, settings: Record, function: TrialFunction, expected: int
+    ) -> Iterator["Session"]:
+        """`settings` is all that a trial's outcome depends on, beyond its own identity."""
+        workers = joblib.cpu_count() if self.workers is None else self.workers
+        workers = inputs.whole_number("workers", workers, 1)
+        file = RowFile(Path(self.folder), experiment, settings)
+        atomic.check_output(file.path)
+        file.path.parent.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            try:
+                stack.enter_context(FileLock(file.path.with_suffix(".lock"), timeout=0))
+            except Timeout:
+                raise InputError(
+                    f"Another run is writing {file.path}. Wait for it, or choose another folder."
+                ) from None
+            rows = file.load()
+            if self.retry_errors:
+                rows = {key: row for key, row in rows.items() if row.error is None}
+            client = stack.enter_context(_connect(self.scheduler)) if self.scheduler else None
+            bar = tqdm(total=expected, desc=experiment, unit="trial", disable=not self.progress)
+            yield Session(file, rows, function, workers, client, stack.enter_context(bar))
+
+
+@dataclass
+class Session:
+    file: RowFile
+    rows: dict[str, Row]
+    function: TrialFunction
+    workers: int
+    client: Any
+    bar: Any
+
+    def run(self, trials: list[Record]) -> list[Row]:
+        """The rows of these trials. Only those that are not stored are computed."""
+        keys = [canonical(trial) for trial in trials]
+        missing = {key: t for key, t in zip(keys, trials, strict=True) if key not in self.rows}
+        if not self.bar.disable:  # stored rows take no time, so they must not speed up the forecast
+            stored = len(trials) - len(missing)
+            self.bar.total = max(self.bar.total - stored, self.bar.n + len(missing))
+        for row in self._compute(list(missing.values())):
+            if "picture" in row.outcome:
+                atomic.write_bytes(self.file.picture_path(row.trial), row.outcome.pop("picture"))
+            self.file.append(row)
+            self.rows[canonical(row.trial)] = row
+            self.bar.update()
+        return [self.rows[key] for key in keys]
+
+    def follow(self, plans: list[Plan[T]]) -> list[T]:
+        """Advance all plans together, a round at a time, so that every worker has work."""
+        results: dict[int, T] = {}
+        answers: dict[int, Any] = dict.fromkeys(range(len(plans)))
+        while answers:
+            asked = {}
+            for index, answer in answers.items():
+                try:
+                    asked[index] = plans[index].send(answer)
+                except StopIteration as end:
+                    results[index] = end.value
+            rows = iter(self.run([trial for trials in asked.values() for trial in trials]))
+            answers = {index: [next(rows) for _ in trials] for index, trials in asked.items()}
+        return [results[index] for index in range(len(plans))]
+
+    def _compute(self, trials: list[Record]) -> Iterable[Row]:
+        if self.client is not None:
+            from distributed import as_completed
+
+            futures = [self.client.submit(_attempt, self.function, t, pure=False) for t in trials]
+            yield from (future.result() for future in as_completed(futures))
+        elif trials:
+            parallel = joblib.Parallel(self.workers, return_as="generator_unordered", batch_size=1)
+            try:
+                yield from parallel(joblib.delayed(_attempt)(self.function, t) for t in trials)
+            except BrokenExecutor:
+                raise HbotError(
+                    "A worker died, perhaps for lack of memory. Finished rows are stored: run the "
+                    "same command again, with fewer workers."
+                ) from None
+
+
+def _attempt(function: TrialFunction, trial: Record) -> Row:
+    try:
+        with threadpool_limits(1), warnings.catch_warnings():
+            warnings.simplefilter("ignore", HbotWarning)  # outcomes carry the flags
+            return Row(trial, function(trial))
+    except Exception as error:  # a fault of one trial is a row, not the end of the run
+        return Row(trial, {}, f"{type(error).__name__}: {error}")
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('A scheduler needs Dask. Run: pip install "dask[distributed]"') from None
+    try:
+        return Client(address, timeout=15)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Check the address."
+        ) from None

@@ -1,0 +1,168 @@
+"""Fig. 1: the sparsity at which each algorithm succeeds half the time."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from hbot import inputs
+from hbot_verify.experiments import logistic
+from hbot_verify.experiments.recovery import PAPER_ALGORITHMS, Recovery, rows_for
+from hbot_verify.experiments.runner import Plan, Runner
+from hbot_verify.files.rows import Record, Row
+
+PAPER_KAPPAS = tuple(round(0.1 + 0.05 * step, 2) for step in range(13))
+PAPER_NOISES = (0.0, 0.005)
+DESIGNS = ("adaptive", "paper")
+_PAPER_REPEATS, _PAPER_LEVELS = 10, 50
+_OFFSETS = (-1.5, -0.8, -0.3, 0.3, 0.8, 1.5)  # of the log-odds: they inform both centre and slope
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point:
+    noise: float
+    algorithm: str
+    kappa: float
+    rho50: float  # NaN if every trial raised
+    low: float  # the 95% interval
+    high: float
+    trials: int
+    errors: int  # trials that raised; they count neither as successes nor as failures
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhaseTransition:
+    settings: Record
+    points: list[Point]
+
+
+def phase_transition(
+    *,
+    n: int = 1000,
+    kappas: Sequence[float] = PAPER_KAPPAS,
+    noises: Sequence[float] = PAPER_NOISES,
+    algorithms: Sequence[str] | Mapping[str, Any] = PAPER_ALGORITHMS,
+    design: str = "adaptive",
+    trials: int = 42,
+    half_width: float | None = 0.02,
+    alpha: float = 5.0,
+    beta: float = 0.2,
+    solver: str = "auto",
+    positions: str = "distinct",
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> PhaseTransition:
+    """Measure the 50% points of Section 5.1.
+
+    `algorithms` lists names, or maps labels to names and to functions f(A, y, k) of your own.
+    The adaptive design runs `trials` trials a point, and up to three times as many while the
+    interval reaches further than `half_width` each way. The design "paper" is the paper's protocol.
+    """
+    recovery = Recovery(n, alpha, beta, solver, positions, seed)
+    identities = recovery.register(algorithms)
+    design, trials = (
+        inputs.one_of("design", design, DESIGNS),
+        inputs.whole_number("trials", trials, 1),
+    )
+    half_width = 1.0 if half_width is None else inputs.positive("half_width", half_width)
+    series = [
+        _Series(
+            label, identity, float(kappa), rows_for(kappa, n), inputs.nonnegative("noise", noise)
+        )
+        for noise in dict.fromkeys(noises)
+        for label, identity in identities.items()
+        for kappa in dict.fromkeys(kappas)
+    ]
+    plans = [
+        _paper(each) if design == "paper" else _adaptive(each, trials, half_width)
+        for each in series
+    ]
+    expected = len(plans) * (500 if design == "paper" else trials)
+    with (runner or Runner()).open(
+        "phase_transition", recovery.settings(), recovery, expected
+    ) as run:
+        points = run.follow(plans)
+    return PhaseTransition(settings=recovery.settings() | {"design": design}, points=points)
+
+
+class _Series:
+    """The trials of one point."""
+
+    def __init__(self, label: str, algorithm: str, kappa: float, m: int, noise: float) -> None:
+        self.label, self.kappa, self.m, self.noise = label, kappa, m, noise
+        self._identity = {"algorithm": algorithm, "m": m, "noise": noise}
+        self._repeats: Counter[int] = Counter()
+
+    def fresh(self, sparsities: Sequence[int]) -> list[Record]:
+        trials = []
+        for k in sparsities:
+            trials.append(self._identity | {"k": k, "repeat": self._repeats[k]})
+            self._repeats[k] += 1
+        return trials
+
+    def fit(self, rows: list[Row]) -> logistic.Fit | None:
+        good = [row for row in rows if row.error is None]
+        rho = [row.trial["k"] / self.m for row in good]
+        return logistic.fit(rho, [row.outcome["success"] for row in good]) if good else None
+
+    def point(self, rows: list[Row]) -> Point:
+        fit = self.fit(rows) or logistic.Fit(nan, nan, nan, nan)
+        errors = sum(row.error is not None for row in rows)
+        return Point(
+            noise=self.noise, algorithm=self.label, kappa=self.kappa, rho50=fit.rho50,
+            low=fit.low, high=fit.high, trials=len(rows) - errors, errors=errors,
+        )  # fmt: skip
+
+
+def success_rate(rows: list[Row]) -> float:
+    """Among the trials that did not raise; 0 if there are none, so that a search moves down."""
+    outcomes = [row.outcome["success"] for row in rows if row.error is None]
+    return sum(outcomes) / max(len(outcomes), 1)
+
+
+def _adaptive(series: _Series, trials: int, half_width: float) -> Plan[Point]:
+    """Six bisections find the place, then rounds of six surround the running estimate."""
+    rows: list[Row] = []
+    low, high = 0.0, 0.8
+
+    def sparsity(rho: float) -> int:
+        return int(np.clip(round(rho * series.m), 1, series.m))
+
+    for _ in range(6):
+        middle = (low + high) / 2
+        rows += yield series.fresh([sparsity(middle)])
+        low, high = (middle, high) if success_rate(rows[-1:]) else (low, middle)
+    while (fit := series.fit(rows)) is not None:
+        if len(rows) >= (trials if fit.high - fit.low <= 2 * half_width else 3 * trials):
+            break
+        width = float(np.clip(1 / fit.slope, max(0.01, 1 / series.m), 0.06))
+        rows += yield series.fresh([sparsity(fit.rho50 + width * each) for each in _OFFSETS])
+    return series.point(rows)
+
+
+def _paper(series: _Series) -> Plan[Point]:
+    """Bisect for the 90% and 10% sparsities, and run ten trials on up to 50 parts between them."""
+    levels: dict[int, list[Row]] = {}
+
+    def measure(sparsities: list[int]) -> Plan[None]:
+        new = [k for k in sparsities if k not in levels]
+        for row in (yield series.fresh(new * _PAPER_REPEATS)):
+            levels.setdefault(row.trial["k"], []).append(row)
+
+    def last_with_rate(least: float, low: int) -> Plan[int]:
+        high = series.m + 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            yield from measure([middle])
+            low, high = (middle, high) if success_rate(levels[middle]) >= least else (low, middle)
+        return low
+
+    k_min = max(1, (yield from last_with_rate(0.9, 0)))
+    k_max = min(series.m, 1 + (yield from last_with_rate(0.101, k_min)))
+    parts = min(k_max - k_min, _PAPER_LEVELS)
+    mesh = [round(k) for k in np.linspace(k_min, k_max, parts + 1)]
+    yield from measure(mesh)
+    return series.point([row for k in mesh for row in levels[k]])
