@@ -56,7 +56,8 @@ def warn_unless_unit_columns(system: System) -> None:
         return
     low, high = np.quantile(lengths, [0.1, 0.9])
     factor = tolerances.UNIT_NORM_FACTOR
-    if low < 1 / factor or high > factor or lengths.max() > factor**2:
+    # The long columns set the step. Short ones, as a blur has, only slow their own entries.
+    if not 1 / factor <= high <= factor or lengths.max() > factor**2 or low < tolerances.SHORT_COLUMN:
         warnings.warn(
             f"The columns of A are not of unit norm (from {lengths.min():.3g} to "
             f"{lengths.max():.3g}), which the step size presumes. Pass normalize=True "

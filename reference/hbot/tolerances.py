@@ -11,6 +11,7 @@ DEFAULT_RESIDUAL = 1e-13  # times |y|: some hundred roundings, which an exact re
 DIVERGED = 1e10  # growth of the residual; y is then lost in the last digits of Ax
 OVERFLOW = 1e140  # past this, sums of squares of u are about to overflow
 UNIT_NORM_FACTOR = 1.5  # alpha acts as alpha |a_i|^2, so this already more than doubles it
+SHORT_COLUMN = 0.1  # its step is a hundredth of what alpha intends
 
 # The certificate of S2
 CENTER_GAP = 1e-11  # rounding in the gradient, summed over thousands of weights, stays below

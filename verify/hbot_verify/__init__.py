@@ -1,0 +1,54 @@
+"""Holds the reference, the paper and ports to account."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from hbot_verify.conformance.audit import audit
+    from hbot_verify.conformance.testing import assert_conforms, golden_cases
+    from hbot_verify.experiments.deblurring import deblurring
+    from hbot_verify.experiments.reconstruction import reconstruction
+    from hbot_verify.experiments.runner import Runner
+    from hbot_verify.experiments.timing import timing
+    from hbot_verify.experiments.transition import phase_transition
+    from hbot_verify.files.pictures import read_picture, write_picture
+    from hbot_verify.isometry import gallery
+    from hbot_verify.isometry.interval import RicInterval, ric
+    from hbot_verify.theory.constants import gamma_sharp, gamma_star
+    from hbot_verify.theory.guarantees import Guarantee, guarantee
+    from hbot_verify.theory.regions import Region
+
+__all__ = [
+    "Guarantee", "Region", "RicInterval", "Runner", "assert_conforms", "audit", "deblurring",
+    "gallery", "gamma_sharp", "gamma_star", "golden_cases", "guarantee", "phase_transition",
+    "read_picture", "reconstruction", "ric", "timing", "write_picture",
+]  # fmt: skip
+
+# Loaded at first use, so that the command line starts without NumPy and SciPy.
+_HOMES = {
+    "conformance.audit": ("audit",),
+    "conformance.testing": ("assert_conforms", "golden_cases"),
+    "experiments.deblurring": ("deblurring",),
+    "experiments.reconstruction": ("reconstruction",),
+    "experiments.runner": ("Runner",),
+    "experiments.timing": ("timing",),
+    "experiments.transition": ("phase_transition",),
+    "files.pictures": ("read_picture", "write_picture"),
+    "isometry.interval": ("RicInterval", "ric"),
+    "theory.constants": ("gamma_sharp", "gamma_star"),
+    "theory.guarantees": ("Guarantee", "guarantee"),
+    "theory.regions": ("Region",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "gallery":
+        return import_module("hbot_verify.isometry.gallery")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"hbot_verify.{module}"), name)
+    raise AttributeError(f"module 'hbot_verify' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

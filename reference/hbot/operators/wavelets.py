@@ -17,39 +17,41 @@ _MODE = "periodization"  # MATLAB's dwtmode('per'). PyWavelets' "periodic" is no
 def wavelet(shape: Any, levels: int | None = None, name: str = "sym8") -> LinearOperator:
     """From coefficients to a signal (shape is a length) or a picture (rows, columns).
 
-    It is orthogonal when 2^levels divides each size. Other sizes are cut from the next larger grid,
-    so the operator has a few more columns than rows, and Psi Psi^T = I still holds. By default the
-    coarsest level has at least 8 samples a side.
+    It is orthogonal at every size: where a level has an odd number of samples, the last one passes
+    through as a coefficient. By default the coarsest level has at least 8 samples a side.
     """
     shape = as_shape(shape, (1, 2))
-    deepest = max(1, (min(shape) - 1).bit_length())
+    deepest = max(1, min(shape).bit_length() - 1)
     if levels is None:
         levels = max(1, min(shape).bit_length() - 4)
     levels = inputs.whole_number("levels", levels, 1, deepest)
     if name not in pywt.wavelist(kind="discrete") or not pywt.Wavelet(name).orthogonal:
         raise InputError(f"name must be an orthogonal wavelet, such as sym8, but is {name!r}.")
     filters = pywt.Wavelet(name)
-    grid = tuple(-(-size // 2**levels) * 2**levels for size in shape)
-    window = tuple(slice(size) for size in shape)
-    blocks = [tuple(slice(size >> level) for size in grid) for level in range(levels)]
+    blocks = [tuple(slice(size >> level) for size in shape) for level in range(levels)]
+
+    def halves(X: Array, block: tuple[slice, ...], axis: int) -> tuple[Array, Array, Array]:
+        """Views along the last axis: the samples of a level, and the two halves they turn into."""
+        part = X[block].swapaxes(-1, axis)
+        half = part.shape[-1] // 2
+        return part[..., : 2 * half], part[..., :half], part[..., half : 2 * half]
+
+    axes = [axis for axis, size in enumerate(shape) if size > 1]
 
     def synthesize(coefficients: Array) -> Array:
         X = coefficients.copy(order="F")
         for block in reversed(blocks):
-            for axis in range(X.ndim):
-                part = X[block].swapaxes(0, axis)
-                half = len(part) // 2
-                part[...] = pywt.idwt(part[:half].T, part[half:].T, filters, _MODE).T
-        return X[window]
-
-    def analyze(signal: Array) -> Array:
-        X = np.zeros(grid, order="F")
-        X[window] = signal
-        for block in blocks:
-            for axis in range(X.ndim):
-                part = X[block].swapaxes(0, axis)
-                half = len(part) // 2
-                part[:half].T[...], part[half:].T[...] = pywt.dwt(part.T, filters, _MODE)
+            for axis in axes:
+                samples, smooth, detail = halves(X, block, axis)
+                samples[...] = pywt.idwt(smooth, detail, filters, _MODE)
         return X
 
-    return stacked(synthesize, analyze, grid, shape)
+    def analyze(signal: Array) -> Array:
+        X = signal.copy(order="F")
+        for block in blocks:
+            for axis in axes:
+                samples, smooth, detail = halves(X, block, axis)
+                smooth[...], detail[...] = pywt.dwt(samples, filters, _MODE)
+        return X
+
+    return stacked(synthesize, analyze, shape, shape)

@@ -34,6 +34,11 @@ def rows_for(kappa: float, n: int) -> int:
     return ceil(Fraction(kappa).limit_denominator(10**6) * n)
 
 
+def resolve_solver(name: str) -> str:
+    """Rows name the solver that ran, never "auto"."""
+    return solvers.choose(inputs.one_of("solver", name, solvers.SOLVER_NAMES), np.empty((1, 1)))
+
+
 def gaussian_matrix(rng: np.random.Generator, m: int, n: int) -> Array:
     A = rng.standard_normal((n, m)).T
     return A / np.linalg.norm(A, axis=0)
@@ -71,8 +76,7 @@ class Recovery:
         self.beta = inputs.nonnegative("beta", self.beta)
         self.positions = inputs.one_of("positions", self.positions, POSITIONS)
         self.seed = inputs.whole_number("seed", self.seed, 0)
-        name = inputs.one_of("solver", self.solver, solvers.SOLVER_NAMES)
-        self.solver = solvers.choose(name, np.empty((1, 1)))
+        self.solver = resolve_solver(self.solver)
 
     def settings(self) -> Record:
         return {name: value for name, value in asdict(self).items() if name != "own"}

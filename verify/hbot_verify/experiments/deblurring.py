@@ -1,0 +1,84 @@
+"""Table 2 and Fig. 4: deblurring and denoising."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import hbot
+from hbot import inputs, operators
+from hbot.linear import Array, Matrix
+from hbot_verify.experiments import images
+from hbot_verify.experiments.recovery import rows_for
+from hbot_verify.experiments.runner import Runner, generator_for
+from hbot_verify.files.rows import Record
+
+ALGORITHMS = ("plb1", "plb2", "hbrotp")
+BASELINE = "input"  # the blurred, noisy picture itself
+WAVELETS = ("stacked", "2d")
+
+
+def deblurring(
+    *,
+    folder: Path | str | None = None,
+    names: Sequence[str] | None = None,
+    size: int = 128,
+    sigmas: Sequence[float] = (2.0, 4.0),
+    algorithms: Sequence[str] = ALGORITHMS,
+    wavelet: str = "stacked",
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> images.ImageTable:
+    """Run Section 5.3 on the pictures of a folder, reduced to at most `size` pixels a side.
+
+    The wavelet "stacked" is the one-dimensional transform of the stacked columns, at full depth,
+    which comes nearest to Table 2. The two-dimensional one, "2d", restores better.
+    """
+    defaults = ("camera", "astronaut", "coins", "moon", images.PHANTOM)
+    originals = images.load_pictures(folder, names, defaults, size)
+    if folder is not None and not names and "cameraman" in originals:  # the paper's set
+        originals = images.load_pictures(None, [images.PHANTOM], (), size) | originals
+    sigmas = [inputs.nonnegative("sigma", sigma) for sigma in sigmas]
+    algorithms = [inputs.one_of("algorithm", name, ALGORITHMS) for name in algorithms]
+    settings = {
+        "wavelet": inputs.one_of("wavelet", wavelet, WAVELETS),
+        "seed": inputs.whole_number("seed", seed, 0),
+    }
+    trials = images.grid_of_trials(originals, "sigma", sigmas, [BASELINE, *algorithms])
+    function = partial(_trial, originals, settings)
+    with (runner or Runner()).open("deblurring", settings, function, len(trials)) as session:
+        cells = images.cells_of(session, session.run(trials), "sigma")
+    return images.ImageTable(
+        experiment="deblurring", settings=settings, originals=originals, cells=cells
+    )
+
+
+def blurred(X: Array, sigma: float, seed: int) -> tuple[Matrix, Array]:
+    """Phi and y = Phi z + nu."""
+    Phi = operators.periodic_blur(X.shape)
+    noise = generator_for(seed=seed, sigma=float(sigma), n=X.size).standard_normal(X.size)
+    return Phi, Phi @ X.ravel(order="F") + sigma * noise
+
+
+def wavelet_basis(X: Array, kind: str) -> Matrix:
+    if kind == "2d":
+        return operators.wavelet(X.shape)
+    return operators.wavelet(X.size, X.size.bit_length() - 1)
+
+
+def deblur_by_hbrotp(A: Matrix, y: Array) -> hbot.Result:
+    """With the settings of Section 5.3."""
+    return hbot.hbrotp(A, y, rows_for(0.4, y.size), 1.0, 0.8, step_tol=1e-4, solver="native")
+
+
+def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Record:
+    X, name = originals[trial["image"]], trial["algorithm"]
+    Phi, y = blurred(X, trial["sigma"], settings["seed"])
+    if name == BASELINE:
+        return images.measure(y.reshape(X.shape, order="F"), X, 0.0)
+    Psi = operators.framelet(X.shape) if name == "plb1" else wavelet_basis(X, settings["wavelet"])
+    start = time.process_time()
+    result = deblur_by_hbrotp(Phi @ Psi, y) if name == "hbrotp" else hbot.plb(Phi, y, basis=Psi)
+    seconds = time.process_time() - start
+    flags = {"passes": result.iterations, "certified": result.certified, "centered": result.centered}
+    return images.measure((Psi @ result.x).reshape(X.shape, order="F"), X, seconds) | flags

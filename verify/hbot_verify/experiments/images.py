@@ -1,0 +1,164 @@
+"""The pictures of Sections 5.2 and 5.3, and the measures of their quality."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from hbot import inputs
+from hbot.errors import InputError
+from hbot.linear import Array
+from hbot_verify.experiments.runner import Session
+from hbot_verify.files import pictures
+from hbot_verify.files.rows import Record, Row
+
+PHANTOM = "shepp-logan"
+_PEAK = 255.0
+_LEAST_SIDE = 8
+# The modified Shepp-Logan head (Toft, 1996): intensity, half-axes, centre, angle in degrees.
+_ELLIPSES = (
+    (1.0, 0.69, 0.92, 0.0, 0.0, 0),
+    (-0.8, 0.6624, 0.874, 0.0, -0.0184, 0),
+    (-0.2, 0.11, 0.31, 0.22, 0.0, -18),
+    (-0.2, 0.16, 0.41, -0.22, 0.0, 18),
+    (0.1, 0.21, 0.25, 0.0, 0.35, 0),
+    (0.1, 0.046, 0.046, 0.0, 0.1, 0),
+    (0.1, 0.046, 0.046, 0.0, -0.1, 0),
+    (0.1, 0.046, 0.023, -0.08, -0.605, 0),
+    (0.1, 0.023, 0.023, 0.0, -0.606, 0),
+    (0.1, 0.023, 0.046, 0.06, -0.605, 0),
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """One value of a table. `level` is kappa for Table 1 and sigma for Table 2."""
+
+    image: str
+    level: float
+    algorithm: str
+    outcome: Record  # psnr_db, psnr_uint8_db, ssim and seconds; empty if the trial raised
+    error: str | None
+    picture: Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImageTable:
+    experiment: str
+    settings: Record
+    originals: dict[str, Array]
+    cells: list[Cell]
+
+
+def phantom(size: int) -> Array:
+    """MATLAB's phantom(size), from 0 to 1: drawn at that size, not resized."""
+    axis = np.linspace(-1, 1, size)
+    x, y = axis[None, :], axis[::-1, None]
+    picture = np.zeros((size, size))
+    for intensity, a, b, x0, y0, degrees in _ELLIPSES:
+        cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        along, across = (x - x0) * cos + (y - y0) * sin, (y - y0) * cos - (x - x0) * sin
+        picture += intensity * ((along / a) ** 2 + (across / b) ** 2 <= 1)
+    return picture
+
+
+def load_pictures(
+    folder: Path | str | None, names: Sequence[str] | None, defaults: Sequence[str], side: int
+) -> dict[str, Array]:
+    """8-bit grey pictures by name: those of a folder, or those that ship in scikit-image."""
+    side = inputs.whole_number("size", side, _LEAST_SIDE, 4096)
+    paths = _pictures_in(Path(str(resources.files("skimage") / "data")) if folder is None else folder)
+    loaded = {}
+    for name in [each.lower() for each in names or (defaults if folder is None else paths)]:
+        if name in paths:
+            picture = pictures.reduce_to(pictures.read_picture(paths[name]), side)
+        elif name == PHANTOM:
+            picture = np.round(_PEAK * phantom(side), 9)
+        else:
+            raise InputError(f"There is no picture {name!r}. Choose from: {', '.join(paths)}.")
+        if min(picture.shape) < _LEAST_SIDE:
+            raise InputError(f"The picture {name!r} has a side under {_LEAST_SIDE} pixels. Leave it out.")
+        loaded[name] = pictures.to_uint8(picture)
+    return loaded
+
+
+def _pictures_in(folder: Path | str) -> dict[str, Path]:
+    if not Path(folder).is_dir():
+        raise InputError(f"{folder} is not a folder. Give the folder that holds the pictures.")
+    files = [
+        path
+        for path in sorted(Path(folder).iterdir())
+        if path.suffix.lower() in pictures.SUFFIXES and not path.name.startswith(".")
+    ]
+    if not files:
+        raise InputError(f"{folder} holds no PNG, JPEG, TIFF or BMP file. Choose another folder.")
+    stems = [path.stem.lower() for path in files]
+    return {
+        stem if stems.count(stem) == 1 else path.name.lower(): path
+        for stem, path in zip(stems, files, strict=True)
+    }
+
+
+def psnr(restored: Array, original: Array) -> float:
+    """As Section 5.2 defines it, with the peak 255."""
+    return _decibels(float(np.mean((restored - original) ** 2)))
+
+
+def psnr_uint8(restored: Array, original: Array) -> float:
+    """The same formula in MATLAB's uint8 arithmetic, where differences and squares saturate.
+
+    Errors that darken count as zero, and none counts as more than 255. It is not a measure of
+    quality, and serves only to compare with the published tables.
+    """
+    difference = np.maximum(pictures.to_uint8(restored) - pictures.to_uint8(original), 0)
+    return _decibels(float(np.mean(np.minimum(difference**2, 255))))
+
+
+def _decibels(mean_square: float) -> float:
+    return float(10 * np.log10(_PEAK**2 / max(mean_square, 1e-20)))
+
+
+def measure(restored: Array, original: Array, seconds: float) -> Record:
+    from skimage.metrics import structural_similarity
+
+    return {
+        "psnr_db": round(psnr(restored, original), 4),
+        "psnr_uint8_db": round(psnr_uint8(restored, original), 4),
+        "ssim": round(float(structural_similarity(original, restored, data_range=_PEAK)), 4),
+        "seconds": round(seconds, 3),
+        "picture": pictures.as_png(restored),
+    }
+
+
+def grid_of_trials(
+    originals: dict[str, Array], key: str, levels: Sequence[float], algorithms: Sequence[str]
+) -> list[Record]:
+    """A picture is known by its pixels too, so that a changed file never meets its old rows."""
+    return [
+        {"image": name, "pixels": _fingerprint(picture), key: float(level), "algorithm": algorithm}
+        for name, picture in originals.items()
+        for level in dict.fromkeys(levels)
+        for algorithm in dict.fromkeys(algorithms)
+    ]
+
+
+def _fingerprint(picture: Array) -> str:
+    content = hashlib.sha256(picture.astype(np.uint8).tobytes()).hexdigest()[:12]
+    return f"{picture.shape[0]}x{picture.shape[1]}:{content}"
+
+
+def cells_of(session: Session, rows: list[Row], key: str) -> list[Cell]:
+    return [
+        Cell(
+            image=row.trial["image"],
+            level=row.trial[key],
+            algorithm=row.trial["algorithm"],
+            outcome=row.outcome,
+            error=row.error,
+            picture=session.file.picture_path(row.trial),
+        )
+        for row in rows
+    ]

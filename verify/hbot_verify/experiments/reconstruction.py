@@ -1,0 +1,81 @@
+"""Table 1 and Fig. 3: pictures from Gaussian measurements of their wavelet coefficients."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from math import ceil
+from pathlib import Path
+
+import numpy as np
+
+from hbot import inputs, operators
+from hbot.linear import Array
+from hbot_verify.experiments import images
+from hbot_verify.experiments.recovery import (
+    ALGORITHMS,
+    PAPER_ALGORITHMS,
+    gaussian_matrix,
+    resolve_solver,
+    rows_for,
+    run_named,
+)
+from hbot_verify.experiments.runner import Runner, generator_for
+from hbot_verify.files.rows import Record
+
+BASELINE = "input"  # the least-norm picture that fits the measurements
+_LEVELS = 5
+
+
+def reconstruction(
+    *,
+    folder: Path | str | None = None,
+    names: Sequence[str] | None = None,
+    size: int = 512,
+    kappas: Sequence[float] = (0.3, 0.4, 0.5),
+    algorithms: Sequence[str] = PAPER_ALGORITHMS,
+    max_iter: int = 50,
+    solver: str = "auto",
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> images.ImageTable:
+    """Run Section 5.2 on the pictures of a folder, reduced to at most `size` pixels a side."""
+    originals = images.load_pictures(folder, names, ("camera", "astronaut", "brick"), size)
+    for kappa in kappas:
+        rows_for(kappa, size)
+    algorithms = [inputs.one_of("algorithm", name, ALGORITHMS) for name in algorithms]
+    settings = {
+        "levels": _LEVELS,
+        "max_iter": inputs.whole_number("max_iter", max_iter, 1),
+        "solver": resolve_solver(solver),
+        "seed": inputs.whole_number("seed", seed, 0),
+    }
+    trials = images.grid_of_trials(originals, "kappa", kappas, [BASELINE, *algorithms])
+    function = partial(_trial, originals, settings)
+    with (runner or Runner()).open("reconstruction", settings, function, len(trials)) as session:
+        cells = images.cells_of(session, session.run(trials), "kappa")
+    return images.ImageTable(
+        experiment="reconstruction", settings=settings, originals=originals, cells=cells
+    )
+
+
+def wavelet_matrix(n: int) -> Array:
+    """The orthogonal analysis matrix W."""
+    return operators.wavelet(n, min(_LEVELS, n.bit_length() - 1)).T @ np.eye(n)
+
+
+def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Record:
+    """C = W X W^T. One A measures every column of C, and each column is recovered alone."""
+    X, name = originals[trial["image"]], trial["algorithm"]
+    n = len(X)
+    m, k = rows_for(trial["kappa"], n), ceil(n / 10)
+    left, right = wavelet_matrix(n), wavelet_matrix(X.shape[1])
+    A = gaussian_matrix(generator_for(seed=settings["seed"], m=m, n=n), m, n)
+    Y = A @ (left @ X @ right.T)
+    start = time.process_time()
+    if name == BASELINE:
+        C = np.linalg.pinv(A) @ Y
+    else:
+        solver, max_iter = settings["solver"], settings["max_iter"]
+        columns = [run_named(name, A, y, k, 5.0, 0.2, solver, max_iter=max_iter).x for y in Y.T]
+        C = np.column_stack(columns)
+    return images.measure(left.T @ C @ right, X, time.process_time() - start)

@@ -1,0 +1,85 @@
+"""Fig. 2: the time of each algorithm, over the region where it recovers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+from hbot import inputs
+from hbot_verify.experiments.recovery import PAPER_ALGORITHMS, Recovery, rows_for
+from hbot_verify.experiments.runner import Plan, Runner
+from hbot_verify.experiments.transition import PAPER_KAPPAS, success_rate
+from hbot_verify.files.rows import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeshPoint:
+    algorithm: str
+    kappa: float
+    rho: float
+    seconds: float  # mean CPU time of the successful trials
+    s2_solves: float  # their mean number of solves of (2.5), which no solver changes
+    successes: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    settings: Record
+    points: list[MeshPoint]
+    errors: int
+
+    def ratios(self, algorithm: str, quantity: str = "seconds") -> dict[tuple[float, float], float]:
+        """An algorithm's cost over HBROTP's, at each (kappa, rho) where both recover."""
+        base = {(p.kappa, p.rho): getattr(p, quantity) for p in self.points if p.algorithm == "hbrotp"}
+        return {
+            (p.kappa, p.rho): getattr(p, quantity) / base[p.kappa, p.rho]
+            for p in self.points
+            if p.algorithm == algorithm and base.get((p.kappa, p.rho))
+        }
+
+
+def timing(
+    *,
+    n: int = 1000,
+    kappas: Sequence[float] = PAPER_KAPPAS,
+    rho_step: float = 0.02,
+    trials: int = 10,
+    algorithms: Sequence[str] | Mapping[str, Any] = PAPER_ALGORITHMS,
+    alpha: float = 5.0,
+    beta: float = 0.2,
+    solver: str = "auto",
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> Timing:
+    """Raise rho at each kappa until fewer than 90% of the trials succeed, as the paper does."""
+    recovery = Recovery(n, alpha, beta, solver, "distinct", seed)
+    identities = recovery.register(["hbrotp"]) | recovery.register(algorithms)
+    rho_step, trials = inputs.positive("rho_step", rho_step), inputs.whole_number("trials", trials, 1)
+    errors = 0
+
+    def climb(label: str, kappa: float, m: int) -> Plan[list[MeshPoint]]:
+        nonlocal errors
+        points = []
+        for level in range(1, int(1 / rho_step) + 1):
+            rho = round(level * rho_step, 6)
+            trial = {"algorithm": identities[label], "m": m, "k": rows_for(rho, m), "noise": 0.0}
+            rows = yield [trial | {"repeat": repeat} for repeat in range(trials)]
+            errors += sum(row.error is not None for row in rows)
+            if success_rate(rows) < 0.9:
+                break
+            good = [row.outcome for row in rows if row.outcome.get("success")]
+            seconds = fmean(each["seconds"] for each in good)
+            solves = fmean(each["s2_solves"] or 0 for each in good)
+            points.append(
+                MeshPoint(algorithm=label, kappa=kappa, rho=rho, seconds=seconds, s2_solves=solves,
+                          successes=len(good))
+            )  # fmt: skip
+        return points
+
+    # Algorithms alternate within a round, so that a drift of the machine's speed hits all alike.
+    plans = [climb(name, float(kappa), rows_for(kappa, n)) for kappa in kappas for name in identities]
+    expected = round(len(plans) * trials * 0.4 / rho_step)
+    with (runner or Runner(workers=1)).open("timing", recovery.settings(), recovery, expected) as run:
+        points = [point for column in run.follow(plans) for point in column]
+    settings = recovery.settings() | {"rho_step": rho_step, "trials": trials}
+    return Timing(settings=settings, points=points, errors=errors)

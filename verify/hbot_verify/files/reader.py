@@ -1,0 +1,184 @@
+"""The one reader of every command. A file's content, not its name, tells its format."""
+
+import codecs
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from scipy import sparse
+
+from hbot.errors import HbotError, InputError, TooLargeError
+from hbot_verify.files import limits, matlab, octave_text, table
+from hbot_verify.files.table import TableOptions
+from hbot_verify.files.variable import Variable
+
+_LISTED = 40
+_OTHER_FORMATS = {
+    b"Octave-1-": "Octave's binary format. Save it with save -v7",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"\x80\x04": "a Python pickle, which is unsafe to open. Save the arrays with numpy.savez",
+    b"\x80\x05": "a Python pickle, which is unsafe to open. Save the arrays with numpy.savez",
+}
+
+
+@dataclass
+class DataFile:
+    path: Path
+    variables: list[Variable]
+    notes: list[str] = field(default_factory=list)
+    unnamed: bool = False  # the format holds one bare array
+    starts_with_zero: bool = False  # see Table
+
+    def find(self, *names: str) -> Variable | None:
+        """The first of these names that one variable has, at the top or as a field of a struct."""
+        for name in names:
+            exact = [each for each in self.variables if each.name == name]
+            matches = exact or [each for each in self.variables if each.name.endswith(f".{name}")]
+            if len(matches) > 1:
+                raise InputError(
+                    f"{self.path} has several variables named {name}: {', '.join(map(str, matches))}. "
+                    "Name one in full, as with --matrix or --measurements (or give -k)."
+                )
+            if matches:
+                return matches[0]
+        return None
+
+    def require(self, name: str) -> Variable:
+        variable = self.find(name)
+        if variable is None:
+            raise InputError(f"{self.path} has no variable {name}. It holds: {self.listing()}.")
+        return variable
+
+    def load(self, variable: Variable) -> Any:
+        if not variable.numeric and variable.kind != "text":
+            raise InputError(f"In {self.path}, {variable} holds no numbers. Choose another variable.")
+        with _damage_reported(self.path):
+            return variable.load()
+
+    def listing(self) -> str:
+        more = len(self.variables) - _LISTED
+        listed = ", ".join(map(str, self.variables[:_LISTED])) or "nothing"
+        return listed + (f" and {more} more" if more > 0 else "")
+
+
+def open_data(path: Path, options: TableOptions | None = None) -> DataFile:
+    with _damage_reported(path):
+        if not path.is_file():
+            raise InputError(f"{path} is not a file. Check the name and the folder.")
+        with path.open("rb") as stream:
+            head = stream.read(1024)
+        for magic, what in _OTHER_FORMATS.items():
+            if head.startswith(magic):
+                raise InputError(f"{path} is {what}.")
+        if b"\x89HDF" in (head[:4], head[512:516]):
+            if not head.startswith(b"MATLAB"):
+                raise InputError(f"{path} is plain HDF5, not a MAT file. Save it with -v7 or -v7.3.")
+            return DataFile(path, list(matlab.read_hdf5(path)))
+        if head.startswith(b"\x93NUMPY"):
+            with path.open("rb") as stream:
+                variable = _npy_variable(path.stem, stream, partial(np.load, path, allow_pickle=False))
+            return DataFile(path, [variable], unnamed=True)
+        if head.startswith(b"PK"):
+            return _read_npz(path)
+        encoding = _encoding(head)
+        if head[124:128] in (b"\0\1IM", b"\1\0MI") or encoding is None:
+            return DataFile(path, list(matlab.read_classic(path)))
+        return _read_text(path, encoding, options or TableOptions())
+
+
+@contextmanager
+def _damage_reported(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except HbotError:
+        raise
+    except MemoryError:
+        raise TooLargeError(f"{path} needs more memory than there is. Save only A, y and k.") from None
+    except PermissionError:
+        raise InputError(f"{path} is not readable. Check its permissions.") from None
+    except Exception as error:  # the libraries raise a dozen kinds of error on a damaged file
+        raise InputError(
+            f"{path} is damaged, truncated or of an unknown format ({str(error)[:200]}). Save it "
+            "again as .mat, .npz, .npy or CSV."
+        ) from None
+
+
+def _encoding(head: bytes) -> str | None:
+    """None for a binary file. Numbers are ASCII, so a legacy code page can only garble titles."""
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" not in head:
+        return "utf-8-sig"
+    if b"\0\0" not in head:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _read_text(path: Path, encoding: str, options: TableOptions) -> DataFile:
+    if path.stat().st_size > limits.MAX_TEXT_BYTES:
+        raise TooLargeError(
+            f"{path} is past the limit of {limits.MAX_TEXT_BYTES // 10**6} MB for text. Save it as "
+            ".mat or .npy."
+        )
+    with path.open(encoding=encoding, errors="replace") as stream:
+        start = stream.read(1024)
+        stream.seek(0)
+        if "# name: " in start and "\n# type: " in start:
+            return DataFile(path, list(octave_text.parse(stream.read())))
+        if start.startswith("%%MatrixMarket"):
+            return DataFile(path, [_matrix_market(path)], unnamed=True)
+        found = table.parse(stream, str(path), options)
+    notes = [f"{path.name}: {note}" for note in found.notes]
+    return DataFile(path, [Variable.holding(path.stem, found.values)], notes, True, found.starts_with_zero)
+
+
+def _matrix_market(path: Path) -> Variable:
+    from scipy.io import mminfo, mmread
+
+    rows, columns, entries, layout, *_ = mminfo(path)
+    limits.check_shape(str(path), (entries,))
+    kind = "sparse" if layout == "coordinate" else "dense"
+    return Variable(path.stem, (rows, columns), kind, partial(mmread, path, spmatrix=False))
+
+
+def _npy_variable(name: str, stream: IO[bytes], fetch: Any) -> Variable:
+    major, _ = np.lib.format.read_magic(stream)
+    read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    shape, _, dtype = read(stream)
+    if dtype.kind == "U" and not shape and dtype.itemsize < io.DEFAULT_BUFFER_SIZE:
+        return Variable(name, shape, "text", lambda: str(fetch()))
+    kind = "pickled objects, which are never opened" if dtype.hasobject else "not numeric"
+    return Variable(name, shape, "dense" if dtype.kind in "biufc" else kind, fetch)
+
+
+def _read_npz(path: Path) -> DataFile:
+    def member(name: str) -> Any:
+        with np.load(path, allow_pickle=False) as archive:
+            return archive[name]
+
+    variables = []
+    with zipfile.ZipFile(path) as archive:
+        names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+        if not names:
+            raise InputError(f"{path} is a workbook or an archive. Save the matrix as CSV or .npz.")
+        for name in names:
+            with archive.open(f"{name}.npy") as stream:
+                variables.append(_npy_variable(name, stream, partial(member, name)))
+    if not {"format", "shape", "data"} <= set(names):
+        return DataFile(path, variables)
+    for variable in variables:  # written by scipy.sparse.save_npz
+        limits.check_shape(str(path), variable.shape)
+    shape = tuple(map(int, member("shape")))
+    return DataFile(path, [Variable(path.stem, shape, "sparse", partial(sparse.load_npz, path))], unnamed=True)

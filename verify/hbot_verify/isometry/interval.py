@@ -1,0 +1,115 @@
+"""The interval that is sure to hold a restricted isometry constant."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hbot import inputs, tolerances
+from hbot.errors import TooLargeError
+from hbot.linear import Array, Indices, blas_threads_for, to_dense
+from hbot_verify.isometry import lower, upper
+from hbot_verify.isometry.search import OutOfBudget, Search
+
+DEFAULT_BUDGET = 2e8  # a second or two
+MAX_COLUMNS = 7000  # A^T A and three working copies then take 1.6 GB
+_SEARCH_ENTRIES = 2e7  # the search holds a few n x n matrices at each depth
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RicInterval:
+    order: int
+    lower: float  # attained on the witness, so it can refute a hypothesis
+    upper: float  # certified, rounding included, so it can establish one
+    exact: bool  # the two differ only by rounding
+    witness: Indices  # 0-based columns
+    method: str  # what gave the upper bound
+
+
+@dataclass
+class _Side:
+    """Of E for the largest eigenvalue, or of -E for the smallest."""
+
+    sign: int
+    upper: float
+    method: str
+
+
+def ric(A: Any, order: int, *, budget: float = DEFAULT_BUDGET) -> RicInterval:
+    """Bounds on delta_order of (2.1). Within the work budget they close to the exact value."""
+    A = inputs.as_matrix(A)
+    m, n = A.shape
+    order, budget = inputs.whole_number("order", order, 1, n), inputs.nonnegative("budget", budget)
+    if n > MAX_COLUMNS:
+        raise TooLargeError(
+            f"A has {n} columns, past the limit of {MAX_COLUMNS} for isometry constants. Those of "
+            "any subset of the columns are lower bounds for the whole."
+        )
+    A = to_dense(A, "ric")
+    with blas_threads_for(A):
+        E = A.T @ A
+        # Each entry of E sums m products, and an eigenvalue moves by at most `order` such errors.
+        rounding = (m + 4 * order) * order * tolerances.EPS * max(1.0, E.diagonal().max())
+        E[np.diag_indices(n)] -= 1
+        sides = _cheap_bounds(A, E, order, rounding)
+        value, witness = max((lower.best_support(s.sign * E, order) for s in sides), key=lambda f: f[0])
+        if n * n * order <= _SEARCH_ENTRIES:
+            for side in sides:
+                value, witness = _close(E, order, side, value, witness, rounding, budget / 2)
+    worst = max(sides, key=lambda side: side.upper)
+    value = max(value, 0.0)
+    return RicInterval(
+        order=order,
+        lower=value,
+        upper=max(worst.upper, value) + rounding,
+        exact=bool(worst.upper - value <= 200 * rounding),
+        witness=witness,
+        method=worst.method,
+    )
+
+
+def _cheap_bounds(A: Array, E: Array, order: int, rounding: float) -> list[_Side]:
+    m, n = A.shape
+    spectrum = np.linalg.eigvalsh(A @ A.T) - 1 if m < n else np.linalg.eigvalsh(E)
+    # The whole matrix carries the rounding of n columns, not of `order`.
+    margin = rounding * (n / order - 1)
+    extremes = {1: spectrum[-1] + margin, -1: 1.0 if m < n else margin - spectrum[0]}
+    off_diagonal = upper.off_diagonal_bounds(E, order)
+    sides = []
+    for sign, extreme in extremes.items():
+        diagonal = float((sign * E.diagonal()).max())
+        bounds = {name: diagonal + bound for name, bound in off_diagonal.items()}
+        bounds["spectrum of A"] = float(extreme)
+        method = min(bounds, key=lambda name: bounds[name])
+        sides.append(_Side(sign, bounds[method], method))
+    return sides
+
+
+def _close(
+    E: Array, order: int, side: _Side, value: float, witness: Indices, rounding: float, budget: float
+) -> tuple[float, Indices]:
+    """Lower the side's bound: to the best value if the budget allows, else as far as it does."""
+    E = side.sign * E
+
+    def prove(search: Search, margin: float) -> None:
+        nonlocal value, witness
+        while value + margin < side.upper:
+            found = search.exceeding(E, order, value + margin)
+            if found is None:
+                side.upper, side.method = value + margin, "pruned search"
+                return
+            better, support = lower.climb(E, np.sort(found), order)
+            if better > value:
+                value, witness = better, support
+            else:
+                margin *= 4  # a tie, which rounding showed as an excess
+
+    try:
+        prove(Search(0.7 * budget), rounding)
+    except OutOfBudget:
+        search = Search(0.3 * budget)
+        with suppress(OutOfBudget):
+            for _ in range(12):
+                prove(search, 0.7 * (side.upper - value))
+    return value, witness

@@ -1,0 +1,94 @@
+"""Does a theorem apply to this matrix, this k, and this (alpha, beta)?"""
+
+from dataclasses import dataclass
+from functools import cache
+from math import comb
+
+import numpy as np
+
+from hbot import tolerances
+from hbot.family import VARIANTS
+from hbot.linear import Array
+from hbot_verify.isometry.gallery import Frame
+from hbot_verify.isometry.interval import RicInterval, ric
+from hbot_verify.theory import cases
+from hbot_verify.theory.check import Status
+from hbot_verify.theory.guarantees import PAPER_ALGORITHMS, Guarantee, guarantee, hypothesis
+from hbot_verify.theory.runs import BOUNDS, CheckedRun
+from hbot_verify.theory.tally import Tally, record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Applicability:
+    algorithm: str
+    alpha: float
+    beta: float
+    omega: int
+    interval: RicInterval  # the one that decides
+    guarantee: Guarantee
+    best: Guarantee  # at the (alpha, beta) of least theta
+    matrix_fits: bool | None  # None if the interval straddles the threshold
+    status: Status
+    tallies: dict[str, Tally]  # of seeded runs on this matrix; empty if none was made
+
+
+def assess(
+    A: Array,
+    k: int,
+    alpha: float | None,
+    beta: float | None,
+    omega: int,
+    budget: float,
+    seed: int,
+    solver: str,
+) -> list[Applicability]:
+    """For each of the four algorithms. Without alpha and beta, each takes its own defaults."""
+    n = A.shape[1]
+
+    @cache
+    def interval(order: int) -> RicInterval:
+        return ric(A, order, budget=budget)
+
+    def deciding(order: int, threshold: float) -> RicInterval:
+        """Constants rise with the order, so a short witness refutes as well as a long one."""
+        for short in (1, 2, 4, 8):
+            if short < order and interval(short).lower >= threshold:
+                return interval(short)
+        return interval(order)
+
+    found = []
+    for algorithm in PAPER_ALGORITHMS:
+        variant = VARIANTS[algorithm]
+        repeats = omega if variant.s2 == "relaxed" else 1
+        _, order, threshold = hypothesis(algorithm, k, repeats)
+        bounds = deciding(min(order, n), threshold)
+        fits = False if bounds.lower >= threshold else (bounds.upper < threshold or None)
+        # No bound is worked out where it could change nothing; any number from 1 up means that.
+        frame = Frame("your matrix", A, (lambda s: interval(s).upper) if fits else (lambda s: 1.0))
+        a, b = variant.alpha if alpha is None else alpha, variant.beta if beta is None else beta
+        promise = guarantee(algorithm, frame.deltas(k), n=n, k=k, alpha=a, beta=b, omega=repeats)
+        best = guarantee(algorithm, frame.deltas(k), n=n, k=k, alpha=1, beta=0, omega=repeats)
+        tallies: dict[str, Tally] = {}
+        runnable = variant.s2 == "relaxed" or comb(n, k) <= tolerances.MAX_ENUMERATED // 10
+        if promise.admissible and runnable:
+            rng = np.random.default_rng(seed)
+            for signal in cases.SIGNALS:
+                case = cases.seeded_case((algorithm, frame, k, repeats), a, b, signal, True, rng)
+                record(tallies, "runs", CheckedRun(case, case.run(10, solver)).checks())
+        found.append(
+            Applicability(
+                algorithm=algorithm, alpha=a, beta=b, omega=repeats, interval=bounds,
+                guarantee=promise, best=best, matrix_fits=fits, tallies=tallies,
+                status=_status(fits, promise, tallies),
+            )
+        )  # fmt: skip
+    return found
+
+
+def _status(fits: bool | None, promise: Guarantee, tallies: dict[str, Tally]) -> Status:
+    """The bound "holds" only if its hypotheses are certified and runs have been seen to obey it."""
+    if fits is False or (fits and not promise.admissible):
+        return Status.HYPOTHESIS_NOT_MET
+    if any(tally.status is Status.VIOLATED for tally in tallies.values()):
+        return Status.VIOLATED
+    return tallies[BOUNDS[promise.theorem]].status if tallies else Status.UNDECIDED

@@ -1,0 +1,66 @@
+"""The admissible (alpha, beta) of (3.6), (4.24) and (4.30). Each is a triangle on beta = 0."""
+
+from dataclasses import dataclass
+from math import sqrt
+from typing import Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Region:
+    """0 <= beta < beta_max, and alpha strictly between two lines that meet at beta_max."""
+
+    equation: str
+    alpha_min: float  # at beta = 0
+    alpha_max: float
+    beta_max: float
+
+    def alpha_range(self, beta: float) -> tuple[float, float]:
+        share, apex = beta / self.beta_max, 1 + self.beta_max
+        return (
+            self.alpha_min + share * (apex - self.alpha_min),
+            self.alpha_max + share * (apex - self.alpha_max),
+        )
+
+    def contains(self, alpha: float, beta: float) -> bool:
+        low, high = self.alpha_range(beta)
+        return 0 <= beta < self.beta_max and low < alpha < high
+
+    @property
+    def corners(self) -> tuple[tuple[float, float], ...]:
+        return (self.alpha_min, 0.0), (self.alpha_max, 0.0), (1 + self.beta_max, self.beta_max)
+
+    @property
+    def best(self) -> tuple[float, float]:
+        """The (alpha, beta) of least theta. It is the same for every matrix.
+
+        At each beta, theta is least at alpha = 1 + beta, and along that line it rises with beta.
+        """
+        return 1.0, 0.0
+
+    def point(self, across: float, up: float) -> tuple[float, float]:
+        """The (alpha, beta) at these shares, from 0 to 1, of the width and the height."""
+        low, high = self.alpha_range(up * self.beta_max)
+        return low + across * (high - low), up * self.beta_max
+
+    def plot(self, axes: Any, **style: Any) -> Any:
+        """Draw the region on Matplotlib axes, with alpha across and beta up."""
+        edge = [self.point(0, i / 20) for i in range(21)] + [self.point(1, 1 - i / 20) for i in range(21)]
+        return axes.fill(*zip(*edge, strict=True), **({"label": self.equation} | style))
+
+
+def region_1(eta: float, delta: float) -> Region:
+    """(3.6), with the delta of order k + s(k)."""
+    alpha_max = (1 + 1 / eta) / (1 + sqrt(5) * delta)
+    alpha_min = (1 - 1 / eta) / (1 - sqrt(5) * delta)
+    return Region(equation="(3.6)", alpha_min=alpha_min, alpha_max=alpha_max, beta_max=alpha_max - 1)
+
+
+def region_2(c: dict[str, float], pursuit: bool) -> Region:
+    """(4.30), which with 1 in place of z_k is (4.24)."""
+    z, d_0, d_1, d_2 = c["z_k"] if pursuit else 1.0, c["d_0"], c["d_1"], c["d_2"]
+    return Region(
+        equation="(4.30)" if pursuit else "(4.24)",
+        alpha_min=(d_0 + 1 - z) / (d_0 - d_1 + 1),
+        alpha_max=(d_0 + 1 + z) / (d_0 + d_1 + 1),
+        beta_max=(z - d_1) / (1 + d_1 + d_2),
+    )

@@ -1,0 +1,196 @@
+"""The inequalities of Sections 3 and 4, at every pass of a run."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import ceil, inf, sqrt
+from typing import Any
+
+import numpy as np
+
+import hbot
+from hbot import tolerances
+from hbot.family import VARIANTS
+from hbot.linear import Array, column_norms, norm
+from hbot.steps import hard_threshold, largest, support
+from hbot.subproblem.binary import best_support
+from hbot.subproblem.certificate import certify, problem_scale
+from hbot_verify.isometry.gallery import Frame
+from hbot_verify.theory import constants
+from hbot_verify.theory.check import Check, rounding
+from hbot_verify.theory.guarantees import Guarantee, guarantee, ordered_deltas
+
+BOUNDS = {"Theorem 1": "(3.7)", "Theorem 2(i)": "(4.27)", "Theorem 2(ii)": "(4.31)"}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Case:
+    """A problem whose answer x is known, and how it is to be solved."""
+
+    algorithm: str
+    frame: Frame
+    k: int
+    x: Array
+    nu: Array
+    alpha: float
+    beta: float
+    omega: int = 1
+    x0: Array
+    x1: Array
+
+    @property
+    def y(self) -> Array:
+        return self.frame.A @ self.x + self.nu
+
+    def guarantee(self) -> Guarantee:
+        n, settings = self.x.size, {"alpha": self.alpha, "beta": self.beta}
+        deltas = self.frame.deltas(self.k)
+        return guarantee(self.algorithm, deltas, n=n, k=self.k, omega=self.omega, **settings)
+
+    def run(self, passes: int, solver: str) -> hbot.Trace:
+        solver = solver if VARIANTS[self.algorithm].s2 == "relaxed" else "auto"
+        return getattr(hbot, self.algorithm)(
+            self.frame.A, self.y, self.k, self.alpha, self.beta, self.omega, self.x0, self.x1,
+            max_iter=passes, solver=solver, trace=True,
+        ).trace  # fmt: skip
+
+
+class CheckedRun:
+    """A trace beside the theory. Names follow the paper; e[p] is |x^p - x_S|."""
+
+    def __init__(self, case: Case, trace: hbot.Trace) -> None:
+        self.case, self.trace, self.promise = case, trace, case.guarantee()
+        self.A, self.y, self.k = case.frame.A, case.y, case.k
+        self.S, self.x_S = largest(case.x, case.k), hard_threshold(case.x, case.k)
+        self.nu_prime = case.nu + self.A @ (case.x - self.x_S)
+        self.noise = norm(self.nu_prime)
+        self.e = np.linalg.norm(trace.X.T - self.x_S, axis=1)
+        self.delta = ordered_deltas(case.frame.deltas(case.k), case.x.size, case.k)
+        self.variant = VARIANTS[case.algorithm]
+        # The proofs need k-sparse starts, though the theorems do not say so.
+        self.sparse_starts = max(support(case.x0).size, support(case.x1).size) <= case.k
+        size = norm(self.y) + norm(case.x) + np.linalg.norm(trace.X, axis=0).max()
+        size *= 1 + case.alpha + case.beta
+        self.rounding = rounding(sum(self.A.shape), size) + tolerances.BINARY_TIE * size
+        self._lengths = column_norms(self.A)
+        self._worst_slack = 0.0  # of the recursion, over the passes so far
+
+    def bound(self, p: int) -> float:
+        return self.promise.bound(p, self.e[0], self.e[1], self.noise)
+
+    def checks(self) -> list[Check]:
+        found = []
+        for p in range(1, self.e.size - 1):
+            steps = self._binary(p) if self.variant.s2 == "binary" else self._relaxed(p)
+            given = {**vars(self.case), "frame": self.case.frame.name, "A": self.A, "pass": p}
+            for check in (*self._definitions(p), *steps, *self._theorem(p)):
+                found.append(replace(check, inputs=given))
+        return found
+
+    def _check(self, name: str, left: float, right: float, slack: float = 0.0, **flags: Any) -> Check:
+        met = flags.pop("hypothesis", True) and self.sparse_starts and right < inf
+        return Check(name, left, right, self.rounding + slack, met, **flags)
+
+    def _identity(self, name: str, difference: Array) -> Check:
+        return Check(name, norm(difference), 0.0, self.rounding, identity=True)
+
+    def _combined(self, p: int, coefficients: tuple[float, float, float]) -> float:
+        if inf in coefficients:
+            return inf
+        return float(np.dot(coefficients, (self.e[p], self.e[p - 1], self.noise)))
+
+    def _misfit(self, z: Array) -> float:
+        return norm(self.y - self.A @ z)
+
+    def _on_S(self, z: Array) -> Array:
+        """z o w_hat."""
+        return np.where(np.isin(np.arange(z.size), self.S), z, 0.0)
+
+    def _definitions(self, p: int) -> Iterator[Check]:
+        A, alpha, beta, trace = self.A, self.case.alpha, self.case.beta, self.trace
+        u, x_sharp, x_next = trace.U[:, p - 1], trace.X_sharp[:, p - 1], trace.X[:, p + 1]
+        now, before = trace.X[:, p] - self.x_S, trace.X[:, p - 1] - self.x_S
+        expansion = (1 - alpha + beta) * now + alpha * (now - A.T @ (A @ now)) - beta * before
+        yield self._identity("(3.10)", u - self.x_S - expansion - alpha * A.T @ self.nu_prime)
+        thresholded = hard_threshold(u * trace.W[:, :, p - 1].prod(axis=1), self.k)
+        # By sorted sizes, so that rounding at a tie does not count as a fault.
+        faults = [np.sort(np.abs(x_sharp)) - np.sort(np.abs(thresholded))]
+        if self.variant.pursuit:
+            S = support(x_sharp)
+            faults += [A[:, S].T @ (self.y - A @ x_next), np.delete(x_next, S)]
+        else:
+            faults.append(x_next - x_sharp)
+        yield self._identity("S3", np.concatenate(faults))
+
+    def _binary(self, p: int) -> Iterator[Check]:
+        alpha, beta, d = self.case.alpha, self.case.beta, self.delta
+        u, w = self.trace.U[:, p - 1], self.trace.W[:, 0, p - 1]
+        scale = problem_scale(self.y, np.abs(u) * self._lengths, self.k)
+        best = best_support(self.A * u / scale, self.y / scale, self.k)
+        excess = self._misfit(u * w) - norm(self.y - self.A[:, best] @ u[best])
+        yield self._identity("(2.3)", np.array([excess, w.sum() - self.k]))
+        root, step = sqrt(1 + d.k), abs(1 + beta - alpha) + sqrt(5) * alpha * d.ks
+        right = self._combined(p, (root * step, beta * root, 1 + (1 + d.k) * alpha))
+        yield self._check("(3.15)", self._misfit(self._on_S(u)), right)
+        yield self._check("(3.19)", self.e[p + 1], self._combined(p, self.promise.recursion))
+
+    def _relaxed(self, p: int) -> Iterator[Check]:
+        case, A, d, k, n = self.case, self.A, self.delta, self.k, self.x_S.size
+        alpha, beta, omega = case.alpha, case.beta, case.omega
+        u, W, x_sharp = (a[..., p - 1] for a in (self.trace.U, self.trace.W, self.trace.X_sharp))
+        w_H = np.cumprod(W, axis=1)  # (4.13)
+        slack = 0.0  # by how much the solves of this pass may exceed the least residual norm
+        for j in range(omega):
+            v = u * w_H[:, j - 1] if j else u
+            scale = problem_scale(self.y, np.abs(v) * self._lengths, k)
+            proof = certify(A, self.y, v, k, W[:, j], scale)
+            excess = proof.relative_gap + max(0.0, proof.infeasibility - tolerances.CENTER_FEASIBILITY)
+            yield Check("(2.5)", excess, 0.0, tolerances.CENTER_GAP, identity=True)
+            # A loose solve earns no more allowance than a certified one would.
+            gap = min(proof.gap, tolerances.CENTER_GAP * scale**2)
+            slack += sqrt(proof.objective) - sqrt(max(proof.objective - gap, 0.0))
+
+        root, offset = sqrt(1 + d.k), abs(1 - alpha + beta)
+        X_or_S, z = np.union1d(support(x_sharp), self.S), u * w_H[:, -1] - self.x_S
+
+        def Theta(i: int, V: Any) -> float:
+            outside = (u - self.x_S) * w_H[:, i]
+            outside[V] = 0
+            return norm(A @ outside)
+
+        for V in (self.S, X_or_S)[: 1 + (X_or_S.size > k)]:
+            xi = constants.xi(ceil((n - V.size) / k))
+            terms = xi * offset + 2 * alpha * d.k3, beta * xi, 2 * alpha * root
+            for i in range(omega):
+                yield self._check("(4.12)", Theta(i, V), root * self._combined(p, terms))
+
+        misfit, xi = self._misfit(u * w_H[:, -1]), constants.xi(ceil((n - k) / k))
+        right = self._misfit(self._on_S(u)) + sum(Theta(i, self.S) for i in range(omega - 1))
+        yield self._check("(4.20)", misfit, right, slack)
+        terms = (
+            constants.c_1(xi, d, alpha, beta, omega) * root,
+            root * beta * (xi * (omega - 1) + 1),
+            alpha * (2 * omega - 1) * (1 + d.k) + 1,
+        )
+        yield self._check("(4.18)", misfit, self._combined(p, terms), slack)
+        right = self._combined(p, (offset + alpha * d.k3, beta, alpha * root))
+        yield self._check("(4.33)", norm(z[np.setdiff1d(X_or_S, self.S)]), right)
+
+        c = constants.theorem_2(d, n, k, alpha, beta, omega)
+        a, b = (inf, inf, inf), (inf, inf, inf)
+        if c is not None:
+            a, b = (c["a_1"], c["a_2"], c["a_3"]), (c["b_1"], c["b_2"], c["b_3"])
+            slack *= c["c_sigma"] / c["c_1_sigma"] / sqrt(1 - d.k2)  # Case 1 of the proof, at zeta*
+        yield self._check("(4.48)", norm(z[X_or_S]), self._combined(p, a), slack)
+        yield self._check("(4.49)", norm(self.x_S - x_sharp), self._combined(p, b), slack)
+        if self.variant.pursuit:
+            slack /= c["z_k"] if c else 1.0
+            yield self._check("(4.56)", self.e[p + 1], self._combined(p, self.promise.recursion), slack)
+        self._worst_slack = max(self._worst_slack, slack)
+
+    def _theorem(self, p: int) -> Iterator[Check]:
+        promise, left, right = self.promise, self.e[p + 1], self.bound(p + 1)
+        # By Lemma 2, the allowances of the single steps add up to a geometric series.
+        slack = (self._worst_slack + self.rounding) / (1 - promise.theta) if promise.theta < 1 else 0
+        yield self._check(BOUNDS[promise.theorem], left, right, slack, hypothesis=promise.admissible)
+        if self.variant.s2 == "binary" and not self.noise:
+            yield self._check("Corollary 1", left, right, slack, hypothesis=promise.admissible)

@@ -1,0 +1,158 @@
+"""All the checks of `hbot verify`, with the measurements that its report draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+import hbot
+from hbot.linear import Array, norm
+from hbot_verify.isometry import gallery
+from hbot_verify.theory import adversary, cases, lemma_inputs
+from hbot_verify.theory.check import Check
+from hbot_verify.theory.guarantees import PAPER_ALGORITHMS
+from hbot_verify.theory.regions import Region
+from hbot_verify.theory.runs import BOUNDS, Case, CheckedRun
+from hbot_verify.theory.tally import STATEMENTS, Tally, record
+
+_DECAY_PASSES, _MAP_PASSES = 30, 40
+_CONVERGED = 1e-3  # relative error, as in Section 5.1
+
+
+@dataclass(frozen=True)
+class Effort:
+    lemma_draws: int
+    lemma_attacks: int
+    run_attacks: int  # for each setting
+    passes: int
+    map_size: tuple[int, int]
+    thorough: bool = False
+
+
+EFFORTS = {
+    "quick": Effort(10, 30, 2, 3, (4, 3)),
+    "default": Effort(100, 800, 60, 10, (16, 7)),
+    "thorough": Effort(2000, 10_000, 1000, 25, (36, 19), thorough=True),
+}
+
+
+@dataclass(frozen=True)
+class Decay:
+    """One run under its bound. `errors` and `bounds` are for p = 1, 2, ..."""
+
+    algorithm: str
+    signal: str
+    theta: float
+    errors: list[float]
+    bounds: list[float]
+    rate: float | None  # measured; None if the error fell to rounding at once, or there is noise
+    floor: float | None  # the last error over |nu'|
+    noise_gain: float
+
+
+@dataclass(frozen=True)
+class ConvergenceMap:
+    algorithm: str
+    matrix: str
+    k: int
+    region: Region
+    alphas: list[float]
+    betas: list[float]
+    converged: list[list[bool]]  # a row for each beta
+
+
+@dataclass(frozen=True)
+class Verification:
+    tallies: dict[str, Tally]
+    example: Case  # the setting of the decays
+    decays: list[Decay]
+    maps: list[ConvergenceMap]
+    dense_start: Check  # (3.7) at a start that the printed theorem allows and its proof does not
+    runs: int
+
+
+def verify_theory(
+    effort: Effort, seed: int, solver: str, progress: Callable[[int, int], object]
+) -> Verification:
+    rng, tallies = np.random.default_rng(seed), {name: Tally() for name in STATEMENTS}
+    settings = cases.settings()
+    frames = dict.fromkeys((frame, k) for name, frame, k, _ in settings if name == "hbot")
+    stages, runs = len(frames) + len(settings) + len(PAPER_ALGORITHMS), 0
+    for frame, k in frames:
+        draw, shape = partial(lemma_inputs.drawn, frame, k), (lemma_inputs.GENES, frame.A.shape[1])
+        for _ in range(effort.lemma_draws):
+            record(tallies, "random", draw(rng.standard_normal(shape)))
+        record(tallies, "tight", lemma_inputs.tight(frame, k))
+        record(tallies, "search", adversary.attack(draw, shape, effort.lemma_attacks, rng))
+        progress(1, stages)
+    for setting in settings:
+        for case in cases.cases_for(setting, rng, effort.thorough):
+            record(tallies, "runs", CheckedRun(case, case.run(effort.passes, solver)).checks())
+            runs += 1
+        evaluate, shape = partial(_two_passes, setting, solver), (cases.GENES, setting[1].A.shape[1])
+        record(tallies, "search", adversary.attack(evaluate, shape, effort.run_attacks, rng))
+        progress(1, stages)
+    decays, maps, frame = [], [], gallery.simplex(64)
+    for algorithm in PAPER_ALGORITHMS:
+        for signal in ("exact", "noisy"):
+            same = np.random.default_rng(seed)  # one problem for all four
+            example = cases.seeded_case((algorithm, frame, 2, 1), 1.05, 0.05, signal, True, same)
+            run = CheckedRun(example, example.run(_DECAY_PASSES, solver))
+            record(tallies, "runs", run.checks())
+            decays.append(_decay(run, signal))
+            runs += 1
+        maps.append(_convergence_map((algorithm, settings[0][1], 2, 1), effort, solver, rng))
+        progress(1, stages)
+    return Verification(tallies, example, decays, maps, dense_start_check(), runs)
+
+
+def dense_start_check() -> Check:
+    case = cases.dense_start_case()
+    run = CheckedRun(case, case.run(1, "auto"))
+    return Check(BOUNDS["Theorem 1"], run.e[2], run.bound(2), run.rounding, run.promise.admissible)
+
+
+def _two_passes(setting: cases.Setting, solver: str, genome: Array) -> list[Check]:
+    case = cases.encoded_case(setting, genome)
+    return CheckedRun(case, case.run(2, solver)).checks()
+
+
+def _decay(run: CheckedRun, signal: str) -> Decay:
+    errors = run.e[1:]
+    # The rate is the slope of the logarithm, from x^2 until rounding takes over.
+    clear = np.log(errors[1:][errors[1:] > 1e-12])
+    measured = not run.noise and clear.size >= 3
+    return Decay(
+        algorithm=run.case.algorithm,
+        signal=signal,
+        theta=run.promise.theta,
+        errors=errors.tolist(),
+        bounds=[run.bound(p) for p in range(1, errors.size + 1)],
+        rate=float(np.exp(np.polyfit(np.arange(clear.size), clear, 1)[0])) if measured else None,
+        floor=errors[-1] / run.noise if run.noise else None,
+        noise_gain=run.promise.noise_gain,
+    )
+
+
+def _convergence_map(
+    setting: cases.Setting, effort: Effort, solver: str, rng: np.random.Generator
+) -> ConvergenceMap:
+    algorithm, frame, k, _ = setting
+    case = cases.seeded_case(setting, 1.0, 0.0, "exact", True, rng)
+    solver = solver if algorithm.startswith("hbrot") else "auto"
+
+    def near(x: Array) -> bool:
+        return norm(x - case.x) <= _CONVERGED * norm(case.x)
+
+    def converges(alpha: float, beta: float) -> bool:
+        result = getattr(hbot, algorithm)(
+            frame.A, case.y, k, alpha, beta, x0=case.x0, x1=case.x1, max_iter=_MAP_PASSES,
+            solver=solver, callback=lambda each: near(each.x),
+        )  # fmt: skip
+        return near(result.x)
+
+    alphas = np.geomspace(0.1, 8, effort.map_size[0]).tolist()
+    betas = np.linspace(0, 1.2, effort.map_size[1]).tolist()
+    converged = [[converges(alpha, beta) for alpha in alphas] for beta in betas]
+    return ConvergenceMap(algorithm, frame.name, k, cases.region_of(setting), alphas, betas, converged)
