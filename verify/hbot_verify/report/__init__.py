@@ -1,0 +1,1 @@
+"""Pages, plots and summaries, drawn from results. Nothing here computes one."""
