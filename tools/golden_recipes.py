@@ -37,19 +37,36 @@ def recipes() -> Iterator[Recipe]:
     for name in ("hbot", "hbotp", "hbrot", "hbrotp"):
         gentle = (1.25, 0.125)
         yield Recipe(name, "exact-run", "thresholding u in place of u o w", shape=(10, 20, 5))
-        yield Recipe(name, "square", "A in place of its transpose", "started", (12, 12, 3), 2, 1, gentle)
-        yield Recipe(name, "k-1", "an index that is off by one", "started", (8, 16, 1), 2, 1, gentle)
+        yield Recipe(
+            name, "square", "A in place of its transpose", "started", (12, 12, 3), 2, 1, gentle
+        )
+        yield Recipe(
+            name, "k-1", "an index that is off by one", "started", (8, 16, 1), 2, 1, gentle
+        )
         yield Recipe(name, "tiny", "absolute tolerances, with y near 1e-8", "tiny", passes=2)
         yield Recipe(name, "huge", "absolute tolerances, with y near 1e8", "huge", passes=2)
         yield Recipe(name, "uneven-columns", "columns normalised unasked", "uneven", passes=2)
-        yield Recipe(name, "zero-columns", "a division by a zero column's norm", "zero_columns", passes=2)
+        yield Recipe(
+            name, "zero-columns", "a division by a zero column's norm", "zero_columns", passes=2
+        )
     for name in ("hbrot", "hbrotp"):
         for omega in (2, 3):
             ignored = "omega ignored, or each compression applied to u and not to v"
             yield Recipe(name, f"omega-{omega}", ignored, "noisy", (10, 20, 5), 3, omega)
         yield Recipe(name, "omega-2-step", "H_k between compressions", "started", passes=1, omega=2)
-        yield Recipe(name, "interior", "a minimiser that is not the centre", shape=(5, 24, 3), passes=1)
-        yield Recipe(name, "thin-face", "a centre that presumes an interior", "thin", (6, 12, 3), 1, 1, (1.0, 0.5))
+        yield Recipe(
+            name, "interior", "a minimiser that is not the centre", shape=(5, 24, 3), passes=1
+        )
+        yield Recipe(
+            name,
+            "thin-face",
+            "a centre that presumes an interior",
+            "thin",
+            (6, 12, 3),
+            1,
+            1,
+            (1.0, 0.5),
+        )
         yield Recipe(name, "repeated-columns", "uneven shares among copies", "repeated", passes=1)
         yield Recipe(name, "k-equals-n", "a barrier on a single point", "started", (8, 6, 6), 1)
         yield Recipe(name, "larger", "errors that only show at size", "noisy", (30, 60, 11), 4)
@@ -64,7 +81,9 @@ def recipes() -> Iterator[Recipe]:
         yield Recipe(name, "tie", tie, "tie", (4, 8, 2), 1, 1, exact)
     yield Recipe("omp", "run", "matching pursuit without the refit", "noisy", passes=4)
     yield Recipe("omp", "odd-k", "a choice by signed correlation", "noisy", (12, 24, 5), 5)
-    yield Recipe("l1_min", "recovers", "least squares in place of least l1", shape=(12, 20, 2), passes=1)
+    yield Recipe(
+        "l1_min", "recovers", "least squares in place of least l1", shape=(12, 20, 2), passes=1
+    )
     yield Recipe("l1_min", "noisy", "a penalty in place of the constraint", "noisy", passes=1)
     yield Recipe("plb", "run", "the wrong Krylov space or step size", "noisy", (12, 12, 3), 4)
 
@@ -94,7 +113,7 @@ def ingredients(recipe: Recipe, rng: np.random.Generator) -> dict[str, Any]:
 
 
 def _thin_face(recipe: Recipe, rng: np.random.Generator) -> tuple[Any, ...]:
-    """The value is zero, and the last row of A pins three weights to 0. The rest has an interior."""
+    """The value is zero. The last row of A pins three weights to 0, and the rest can move."""
     m, n, k = recipe.shape
     A = rng.integers(-4, 5, (m, n)) / 4
     A[-1] = np.arange(n) < 3

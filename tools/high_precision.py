@@ -43,7 +43,7 @@ def iterates(case: GoldenCase) -> Any:
 
 
 def plb_iterates(case: GoldenCase) -> Any:
-    """Without Golub-Kahan: the Krylov space is spanned by powers, and PLB needs only its projector."""
+    """Without Golub-Kahan: PLB needs only the projector onto the Krylov space."""
     A, y, mu = _exact(case.A), _exact(case.y), case.extras["mu"]
     powers = [A.T @ y]
     while len(powers) < case.extras["d"]:

@@ -9,12 +9,12 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any
 
-import high_precision
 import numpy as np
-from golden_recipes import Recipe, ingredients, recipes
 from scipy.optimize import linprog
 from sklearn.linear_model import orthogonal_mp
 
+import high_precision
+from golden_recipes import Recipe, ingredients, recipes
 from hbot import HbotWarning
 from hbot.family import VARIANTS
 from hbot.subproblem.solvers import OPEN_SOLVERS
@@ -38,11 +38,21 @@ def draw(recipe: Recipe) -> GoldenCase:
         X = np.zeros((recipe.shape[1], recipe.passes + 2))
         X[:, 0], X[:, 1] = parts["x0"], parts["x1"]
         blank = GoldenCase(
-            name=recipe.name, catches=recipe.catches, tolerance=DOUBLE, margin=0.0,
-            algorithm=recipe.algorithm, A=parts["A"], y=parts["y"], k=recipe.shape[2], alpha=alpha,
-            beta=beta, omega=recipe.omega, q=recipe.q, X=X,
+            name=recipe.name,
+            catches=recipe.catches,
+            tolerance=DOUBLE,
+            margin=0.0,
+            algorithm=recipe.algorithm,
+            A=parts["A"],
+            y=parts["y"],
+            k=recipe.shape[2],
+            alpha=alpha,
+            beta=beta,
+            omega=recipe.omega,
+            q=recipe.q,
+            X=X,
             extras={"mu": 0.05, "d": 4} if recipe.algorithm == "plb" else {},
-        )  # fmt: skip
+        )
         case, result = golden.rerun(blank)
         residuals = result.residual_norms[1:-1]  # no pass may start from an exact solution
         if case.passes != recipe.passes or np.any(residuals <= 1e-3 * np.linalg.norm(case.y)):

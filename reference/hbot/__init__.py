@@ -20,7 +20,19 @@ if TYPE_CHECKING:
     from hbot.baselines.omp import omp
     from hbot.baselines.plb import plb
     from hbot.family import (
-        hbht, hbhtp, hbot, hbotp, hbrot, hbrotp, htp, iht, ot, otp, pgrotp, rot, rotp,
+        hbht,
+        hbhtp,
+        hbot,
+        hbotp,
+        hbrot,
+        hbrotp,
+        htp,
+        iht,
+        ot,
+        otp,
+        pgrotp,
+        rot,
+        rotp,
     )  # fmt: skip
     from hbot.result import Pass, Result, StopReason, Trace
     from hbot.subproblem.relaxed import Compression, compress

@@ -57,7 +57,11 @@ def warn_unless_unit_columns(system: System) -> None:
     low, high = np.quantile(lengths, [0.1, 0.9])
     factor = tolerances.UNIT_NORM_FACTOR
     # The long columns set the step. Short ones, as a blur has, only slow their own entries.
-    if not 1 / factor <= high <= factor or lengths.max() > factor**2 or low < tolerances.SHORT_COLUMN:
+    if (
+        not 1 / factor <= high <= factor
+        or lengths.max() > factor**2
+        or low < tolerances.SHORT_COLUMN
+    ):
         warnings.warn(
             f"The columns of A are not of unit norm (from {lengths.min():.3g} to "
             f"{lengths.max():.3g}), which the step size presumes. Pass normalize=True "
@@ -85,9 +89,9 @@ class StoppingRules:
             return StopReason.TOLERANCE
         if residuals[-1] > tolerances.DIVERGED * max(self._y_norm, residuals[0]):
             return StopReason.DIVERGED
-        if self.step_tol is not None and x_next.any():
-            if norm(x_next - x) <= self.step_tol * norm(x_next):
-                return StopReason.STEP_TOLERANCE
+        size = norm(x_next)
+        if self.step_tol is not None and size and norm(x_next - x) <= self.step_tol * size:
+            return StopReason.STEP_TOLERANCE
         if self.memory and all(np.array_equal(x_next, z) for z in recent[-1 - self.memory : -1]):
             return StopReason.FIXED_POINT
         return None

@@ -7,14 +7,7 @@ from scipy import linalg
 
 from hbot import inputs, tolerances
 from hbot.errors import InputError, SolverError
-from hbot.linear import (
-    Array,
-    blas_threads_for,
-    cholesky_solver,
-    gram_of_rows,
-    norm,
-    to_dense,
-)
+from hbot.linear import Array, blas_threads_for, cholesky_solver, gram_of_rows, norm, to_dense
 from hbot.result import Result, StopReason
 from hbot.run import System
 from hbot.steps import pursue, support

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pywt
 from scipy.sparse.linalg import LinearOperator
 

@@ -42,7 +42,7 @@ def correct_guess(problem: Reduced, w: Array, attempts: int) -> Minimizer | None
         w, independent = _solve_free(problem, w, free)
         outside = _outside(problem, w)
         pull, movable = _multipliers(problem, w, free)
-        previous, mistakes = mistakes, np.count_nonzero(outside | (pull > 0))
+        previous, mistakes = mistakes, int(np.sum(outside | (pull > 0)))
         if not mistakes:
             return _finish(problem, w, free, movable, independent)
         if mistakes > 2 * previous + 4:

@@ -12,6 +12,7 @@ from hbot.subproblem.reduced import Reduced
 
 class DenseProblem(Reduced):
     noise = tolerances.RESIDUAL_NOISE
+    factorizes = True
 
     @cached_property
     def _columns(self) -> Array:

@@ -41,7 +41,7 @@ def interior_center(problem: Reduced) -> Array | None:
         newton = solve(shortfall)
         decrement = np.sqrt(abs(newton @ shortfall))
         drift = np.abs(np.log(curvature / frozen)).max()  # of the Hessian since it was factored
-        stalled = age >= 2 and last / 2 <= decrement <= tolerances.NEWTON_STALL
+        stalled = last / 2 <= decrement <= tolerances.NEWTON_STALL
         feasible = np.abs(shortfall).max() <= tolerances.ON_BOUND * problem.k
         if drift < 1 and feasible and (stalled or decrement <= tolerances.NEWTON_DECREMENT):
             return w
@@ -52,9 +52,11 @@ def interior_center(problem: Reduced) -> Array | None:
         conjugate = age > 0 and abs(shortfall @ last_newton) < 0.5 * decrement**2  # Powell's test
         direction = newton + (shortfall @ (newton - last_newton) / last**2 * conjugate) * direction
         d_t = problem.transpose_times(direction[:-1]) + direction[-1]
-        length = _line_search(t, d_t, upper, w, curvature, direction @ shortfall)
+        length = _line_search(t, d_t, upper, w, curvature, float(direction @ shortfall))
         dual, t = dual + length * direction, t + length * d_t
         age, last, last_newton = age + 1, max(decrement, tolerances.EPS), newton
+        if not problem.factorizes:
+            solve = None
     return None
 
 
@@ -74,14 +76,14 @@ def _line_search(
     if descent <= 0:
         return 0.0
     for _ in range(20):
-        length -= slope / (weights @ curvature)
+        length -= slope / float(weights @ curvature)
         if not low < length < high:
             length = (low + high) / 2
         length = min(length, 10 * low + 10)
         if descent < tolerances.NEWTON_STALL**2:
             break  # the dual is quadratic here, and its slope would be lost in rounding
         share, curvature = _shares(t + length * d_t)
-        slope = d_t @ (w - upper * share) - descent
+        slope = float(d_t @ (w - upper * share)) - descent
         if abs(slope) <= 0.05 * descent or length > 1e3:
             break
         low, high = (length, high) if slope < 0 else (low, length)

@@ -20,6 +20,7 @@ _DESCENT_ATTEMPTS = 300
 
 class OperatorProblem(Reduced):
     noise = tolerances.ITERATIVE_NOISE
+    factorizes = False
 
     def times(self, w: Array) -> Array:
         if not self.merged:
@@ -66,7 +67,7 @@ class OperatorProblem(Reduced):
         shape = (self.m + 1, self.m + 1)
         H = LinearOperator(shape, matvec=hessian, dtype=float)
         jacobi = LinearOperator(shape, matvec=lambda z: z / diagonal, dtype=float)
-        return lambda b: cg(H, b, rtol=1e-4 if precise else 1e-2, maxiter=500, M=jacobi)[0]
+        return lambda b: cg(H, b, rtol=3e-2, maxiter=_MAX_CG_STEPS, M=jacobi)[0]
 
 
 class MatrixFree:
@@ -102,7 +103,7 @@ class MatrixFree:
         return m >= n and _has_no_null_vector(self._times, self._transpose_times, n, steps=300)
 
     def _guesses(self, problem: Reduced) -> Iterator[tuple[Array, Array]]:
-        """Accelerated projected gradients with restarts. A guess is offered as the bounds settle."""
+        """Accelerated projected gradients with restarts. Guesses come as the bounds settle."""
         project = Projection(problem.mobility, problem.upper, problem.k)
         step = problem.mobility / self._lipschitz
         w = ahead = problem.uniform()

@@ -48,7 +48,12 @@ def binary_model(B: Array, y: Array, k: int) -> tuple[cp.Problem, cp.Variable]:
 
 def solve_relaxed(B: Array, y: Array, k: int, solver: str, tight: bool) -> Array:
     options = _LIMITS.get(solver, {}) | (TIGHT_OPTIONS.get(solver, {}) if tight else {})
-    return _solve(*relaxed_model(B, y, k), solver, options)
+    try:
+        return _solve(*relaxed_model(B, y, k), solver, options)
+    except SolverError:
+        # Absolute tolerances can swallow short columns; HiGHS then gives up. The same solver gets
+        # the same problem once more, in larger units.
+        return _solve(*relaxed_model(100 * B, 100 * y, k), solver, options)
 
 
 def solve_binary(B: Array, y: Array, k: int, solver: str) -> Array:

@@ -17,6 +17,7 @@ from hbot.subproblem.certificate import problem_scale
 
 class Reduced(ABC):
     noise: float  # the error of a residual
+    factorizes: bool  # so that a normal solver is dear to make, and worth reusing
 
     def __init__(self, A: Matrix, y: Array, v: Array, k: int, column_norms: Array) -> None:
         lengths = np.abs(v) * column_norms

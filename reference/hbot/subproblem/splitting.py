@@ -79,7 +79,7 @@ class Splitting:
             np.multiply(self._A, self._inverse_norms, out=U)
             gram = gram_of_rows(U)
             # The second term keeps the factorisation clear of rounding for very coherent columns.
-            gram[np.diag_indices(len(gram))] += penalty + 1e-6 * U.shape[1]
+            gram[np.diag_indices(len(gram))] += penalty + 1e-6 * self._inverse_norms.size
             L, _ = lapack.spotrf(gram, lower=True, overwrite_a=True)
             self._factors[penalty] = L, blas.strsm(1.0, L, U, lower=True, overwrite_b=True)
         return self._factors[penalty]

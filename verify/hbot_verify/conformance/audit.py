@@ -1,4 +1,4 @@
-"""Is this a run of the paper's algorithm? Each pass is judged from the trace's own previous state."""
+"""Is this a run of the paper's algorithm? Each pass is judged from the state before it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -75,7 +75,9 @@ def audit_run(run: Run, single: bool = False, accuracy: float | None = None) -> 
     name = inputs.one_of("algorithm", run.algorithm, tuple(VARIANTS))
     check_parameters(name, run.alpha, run.beta, run.omega)
     if not run.passes:
-        raise InputError("X holds only x^0 and x^1, so there is no pass to audit. Save a longer run.")
+        raise InputError(
+            "X holds only x^0 and x^1, so there is no pass to audit. Save a longer run."
+        )
     if accuracy is None:
         accuracy = _SINGLE_ACCURACY if single else tolerances.RAW_GAP
     run = replace(run, A=to_dense(run.A, "The audit"))
@@ -147,7 +149,10 @@ class _Auditor:
             kept = support(u - x)
             is_top = self._is_top(gradient, kept, self.run.q or self.run.k)
             if is_top and difference((u - x)[kept], gradient[kept]) <= self.tolerance:
-                return Verdict.VALID, "H_q breaks a tie another way; the reference keeps the lower index"
+                return (
+                    Verdict.VALID,
+                    "H_q breaks a tie another way; the reference keeps the lower index",
+                )
         return Verdict.WRONG, f"u differs from its formula by {off:.1e}, relative"
 
     def _judge_w(self, w: Array, v: Array) -> tuple[Verdict, str]:
@@ -168,7 +173,10 @@ class _Auditor:
         if not self.binary:  # two certified bounds on the excess: its own, and through our answer
             gap = min(theirs.relative_gap, gap + ours.relative_gap)
         if gap > self.accuracy:
-            return Verdict.WRONG, f"w is not a minimiser: relative gap {gap:.1e} > {self.accuracy:g}"
+            return (
+                Verdict.WRONG,
+                f"w is not a minimiser: relative gap {gap:.1e} > {self.accuracy:g}",
+            )
         choice = "the first of the tied supports" if self.binary else "the centre"
         return Verdict.VALID, f"w is a minimiser to {max(gap, 0):.0e}, but not {choice}"
 
@@ -187,13 +195,19 @@ class _Auditor:
         if not self._is_top(z, S, run.k):
             extra, lacking = np.setdiff1d(S, support(x_sharp)), np.setdiff1d(support(x_sharp), S)
             return Verdict.WRONG, (
-                f"the support is not that of the k largest entries: it has {extra[:8].tolist()} and "
-                f"lacks {lacking[:8].tolist()} (0-based)"
+                f"the support is not that of the k largest entries: it has {extra[:8].tolist()} "
+                f"and lacks {lacking[:8].tolist()} (0-based)"
             )
         if self._fits(x, S) if pursuit else difference(x[S], z[S]) <= self.tolerance:
-            return Verdict.VALID, "H_k breaks a tie another way; the reference keeps the lower index"
+            return (
+                Verdict.VALID,
+                "H_k breaks a tie another way; the reference keeps the lower index",
+            )
         what = "the least-squares solution" if pursuit else "the thresholded vector"
-        return Verdict.WRONG, f"x has the right support but differs from {what} by {off:.1e}, relative"
+        return (
+            Verdict.WRONG,
+            f"x has the right support but differs from {what} by {off:.1e}, relative",
+        )
 
     def _judge_without_weights(self, x: Array, u: Array) -> tuple[str, Verdict, str]:
         run, S, v = self.run, support(x), u
@@ -209,14 +223,22 @@ class _Auditor:
             w = (x != 0).astype(float)
             verdict, detail = self._judge_w(w, u)
             after = self._judge_x(x, u * w)
-            return ("S3", *after) if verdict != "wrong" and after[0] == "wrong" else ("S2", verdict, detail)
+            return (
+                ("S3", *after)
+                if verdict != "wrong" and after[0] == "wrong"
+                else ("S2", verdict, detail)
+            )
         nearest = np.clip(x, np.minimum(u, 0), np.maximum(u, 0))
         if not self.variant.pursuit and difference(x, nearest, np.abs(u).max()) > self.accuracy:
             return "S3", Verdict.WRONG, "no weights from 0 to 1 turn u into x"
-        return "S2", Verdict.UNDECIDED, (
-            "x does not follow from the centre. Without W, another minimiser cannot be told from a "
-            "wrong w or a wrong H_k"
-        )  # fmt: skip
+        return (
+            "S2",
+            Verdict.UNDECIDED,
+            (
+                "x does not follow from the centre. Without W, another minimiser cannot be told "
+                "from a wrong w or a wrong H_k"
+            ),
+        )
 
     def _is_top(self, z: Array, S: Indices, k: int) -> bool:
         """Whether S can be the support of H_k(z), if ties may fall either way."""

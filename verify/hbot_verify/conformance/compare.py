@@ -34,7 +34,9 @@ def compare(case: GoldenCase, X: Any, U: Any, W: Any, strictness: Strictness) ->
     except InputError as error:
         return Outcome(case, "failed", str(error))
     if got.passes != case.passes:
-        return Outcome(case, "failed", f"X holds {got.passes} passes, not the {case.passes} asked for")
+        return Outcome(
+            case, "failed", f"X holds {got.passes} passes, not the {case.passes} asked for"
+        )
     tolerance = max(case.tolerance, SINGLE) if strictness.single else case.tolerance
     if difference(got.X[:, :2], case.X[:, :2], np.abs(case.X).max()) > tolerance:
         return Outcome(case, "failed", "the first two columns of X must be x0 and x1")
@@ -63,12 +65,18 @@ def _first_divergence(case: GoldenCase, got: Run, tolerance: float) -> Finding |
         if case.U is not None and case.W is not None and got.W is not None:
             u = case.U[:, p - 1 : p]
             products = (u * np.cumprod(W[:, :, p - 1], axis=1) for W in (got.W, case.W))
-            offs.append(("S2", "u o w", difference(next(products), next(products), np.abs(u).max())))
+            offs.append(
+                ("S2", "u o w", difference(next(products), next(products), np.abs(u).max()))
+            )
         offs.append(("S3", "x", difference(x, expected)))
         for step, name, off in offs:
             if off > tolerance:
                 return Finding(p, step, Verdict.WRONG, f"{name} is off by {off:.1e}, relative")
         # An interior-point method for l1 leaves no exact zeros, and none is asked of it.
-        if case.algorithm != "l1_min" and tolerance < SINGLE and np.any((x != 0) != (expected != 0)):
+        if (
+            case.algorithm != "l1_min"
+            and tolerance < SINGLE
+            and np.any((x != 0) != (expected != 0))
+        ):
             return Finding(p, "S3", Verdict.WRONG, "x is near, but its support is another")
     return None

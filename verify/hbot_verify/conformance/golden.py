@@ -58,7 +58,9 @@ def load_cases(folder: Path | None = None) -> list[GoldenCase]:
 
 
 def _load_case(folder: Path, entry: dict[str, Any]) -> GoldenCase:
-    algorithm, given = protocol.parse_blocks(protocol.CASE, (folder / "input.txt").read_text("ascii"))
+    algorithm, given = protocol.parse_blocks(
+        protocol.CASE, (folder / "input.txt").read_text("ascii")
+    )
     _, out = protocol.parse_blocks(protocol.TRACE, (folder / "expected.txt").read_text("ascii"))
     scalar = {name: block.item() for name, block in given.items() if block.size == 1}
     omega = int(scalar["omega"])
@@ -77,7 +79,9 @@ def _load_case(folder: Path, entry: dict[str, Any]) -> GoldenCase:
     )
 
 
-def rerun(case: GoldenCase, solver: str = "native", minimizer: str = "center") -> tuple[GoldenCase, hbot.Result]:
+def rerun(
+    case: GoldenCase, solver: str = "native", minimizer: str = "center"
+) -> tuple[GoldenCase, hbot.Result]:
     """The case with the reference's iterates in place of the stored ones."""
     A, y, k, run = case.A, case.y, case.k, getattr(hbot, case.algorithm)
     if case.algorithm == "l1_min":
@@ -89,10 +93,21 @@ def rerun(case: GoldenCase, solver: str = "native", minimizer: str = "center") -
         result = run(A, y, max_iter=case.passes, step_tol=None, trace=True, **case.extras)
     else:
         result = run(
-            A, y, k, case.alpha, case.beta, case.omega, case.x0, case.x1, case.passes, tol=0,
+            A,
+            y,
+            k,
+            case.alpha,
+            case.beta,
+            case.omega,
+            case.x0,
+            case.x1,
+            case.passes,
+            tol=0,
             solver="native" if VARIANTS[case.algorithm].s2 == "binary" else solver,
-            minimizer=minimizer, trace=True, q=case.q,
-        )  # fmt: skip
+            minimizer=minimizer,
+            trace=True,
+            q=case.q,
+        )
     trace = result.trace
     U = trace.U if case.algorithm in VARIANTS else None
     return replace(case, X=trace.X, U=U, W=trace.W if trace.W.size else None), result

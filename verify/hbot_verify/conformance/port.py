@@ -50,7 +50,9 @@ def _execute(command: list[str], folder: Path, timeout: float) -> str | None:
                 f"Cannot start {command[0]!r}: {error.strerror}. Give the port's command after --."
             ) from None
         try:
-            fault = f"the port exited with status {code}" if (code := process.wait(timeout)) else None
+            fault = (
+                f"the port exited with status {code}" if (code := process.wait(timeout)) else None
+            )
         except subprocess.TimeoutExpired:
             fault = f"the port did not finish within {timeout:g} s"
         finally:

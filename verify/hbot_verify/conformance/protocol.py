@@ -43,6 +43,8 @@ def parse_blocks(kind: str, text: str) -> tuple[str | None, dict[str, Array]]:
         try:
             blocks[name] = np.array(values, float).reshape((rows, columns), order="F")
         except ValueError:
-            raise InputError(f"the block {name[:40]} must hold {rows} x {columns} numbers") from None
+            raise InputError(
+                f"the block {name[:40]} must hold {rows} x {columns} numbers"
+            ) from None
         position += 3 + len(values)
     return words[3] if named else None, blocks

@@ -21,7 +21,9 @@ def golden_cases(*algorithms: str) -> list[GoldenCase]:
     known = sorted({case.algorithm for case in cases})
     wanted = {name.lower() for name in algorithms} or set(known)
     if unknown := wanted - set(known):
-        raise InputError(f"There are no cases of {min(unknown)!r}. Choose from: {', '.join(known)}.")
+        raise InputError(
+            f"There are no cases of {min(unknown)!r}. Choose from: {', '.join(known)}."
+        )
     return [case for case in cases if case.algorithm in wanted]
 
 

@@ -80,5 +80,9 @@ def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Reco
     start = time.process_time()
     result = deblur_by_hbrotp(Phi @ Psi, y) if name == "hbrotp" else hbot.plb(Phi, y, basis=Psi)
     seconds = time.process_time() - start
-    flags = {"passes": result.iterations, "certified": result.certified, "centered": result.centered}
+    flags = {
+        "passes": result.iterations,
+        "certified": result.certified,
+        "centered": result.centered,
+    }
     return images.measure((Psi @ result.x).reshape(X.shape, order="F"), X, seconds) | flags

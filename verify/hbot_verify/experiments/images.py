@@ -70,7 +70,9 @@ def load_pictures(
 ) -> dict[str, Array]:
     """8-bit grey pictures by name: those of a folder, or those that ship in scikit-image."""
     side = inputs.whole_number("size", side, _LEAST_SIDE, 4096)
-    paths = _pictures_in(Path(str(resources.files("skimage") / "data")) if folder is None else folder)
+    paths = _pictures_in(
+        Path(str(resources.files("skimage") / "data")) if folder is None else folder
+    )
     loaded = {}
     for name in [each.lower() for each in names or (defaults if folder is None else paths)]:
         if name in paths:
@@ -80,7 +82,9 @@ def load_pictures(
         else:
             raise InputError(f"There is no picture {name!r}. Choose from: {', '.join(paths)}.")
         if min(picture.shape) < _LEAST_SIDE:
-            raise InputError(f"The picture {name!r} has a side under {_LEAST_SIDE} pixels. Leave it out.")
+            raise InputError(
+                f"The picture {name!r} has a side under {_LEAST_SIDE} pixels. Leave it out."
+            )
         loaded[name] = pictures.to_uint8(picture)
     return loaded
 

@@ -27,7 +27,8 @@ def fit(rho: Sequence[float], success: Sequence[bool]) -> Fit:
     The interval is the 95% profile interval. A grid serves, as there are only two unknowns.
     """
     levels, index = np.unique(rho, return_inverse=True)
-    trials, wins = np.bincount(index), np.bincount(index, weights=np.asarray(success, float))
+    trials = np.bincount(index).astype(float)
+    wins = np.bincount(index, weights=np.asarray(success, float)).astype(float)
     low, high = 0.0, 1.0
     for _ in range(2):  # the second grid covers the interval that the first one found
         centers = np.linspace(low, high, 161)

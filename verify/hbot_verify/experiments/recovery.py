@@ -123,7 +123,7 @@ class Recovery:
                 name, A, y, k, self.alpha, self.beta, self.solver, callback=recovered
             )
         seconds = time.process_time() - start
-        error = norm(np.reshape(getattr(result, "x", result), x.shape) - x) / norm(x)
+        error = norm(np.asarray(getattr(result, "x", result)).reshape(x.shape) - x) / norm(x)
         return {
             "success": bool(error <= SUCCESS),
             "error": float(f"{error:.3g}") if np.isfinite(error) else None,

@@ -30,7 +30,9 @@ class Timing:
 
     def ratios(self, algorithm: str, quantity: str = "seconds") -> dict[tuple[float, float], float]:
         """An algorithm's cost over HBROTP's, at each (kappa, rho) where both recover."""
-        base = {(p.kappa, p.rho): getattr(p, quantity) for p in self.points if p.algorithm == "hbrotp"}
+        base = {
+            (p.kappa, p.rho): getattr(p, quantity) for p in self.points if p.algorithm == "hbrotp"
+        }
         return {
             (p.kappa, p.rho): getattr(p, quantity) / base[p.kappa, p.rho]
             for p in self.points
@@ -54,7 +56,10 @@ def timing(
     """Raise rho at each kappa until fewer than 90% of the trials succeed, as the paper does."""
     recovery = Recovery(n, alpha, beta, solver, "distinct", seed)
     identities = recovery.register(["hbrotp"]) | recovery.register(algorithms)
-    rho_step, trials = inputs.positive("rho_step", rho_step), inputs.whole_number("trials", trials, 1)
+    rho_step, trials = (
+        inputs.positive("rho_step", rho_step),
+        inputs.whole_number("trials", trials, 1),
+    )
     errors = 0
 
     def climb(label: str, kappa: float, m: int) -> Plan[list[MeshPoint]]:
@@ -71,15 +76,25 @@ def timing(
             seconds = fmean(each["seconds"] for each in good)
             solves = fmean(each["s2_solves"] or 0 for each in good)
             points.append(
-                MeshPoint(algorithm=label, kappa=kappa, rho=rho, seconds=seconds, s2_solves=solves,
-                          successes=len(good))
-            )  # fmt: skip
+                MeshPoint(
+                    algorithm=label,
+                    kappa=kappa,
+                    rho=rho,
+                    seconds=seconds,
+                    s2_solves=solves,
+                    successes=len(good),
+                )
+            )
         return points
 
     # Algorithms alternate within a round, so that a drift of the machine's speed hits all alike.
-    plans = [climb(name, float(kappa), rows_for(kappa, n)) for kappa in kappas for name in identities]
+    plans = [
+        climb(name, float(kappa), rows_for(kappa, n)) for kappa in kappas for name in identities
+    ]
     expected = round(len(plans) * trials * 0.4 / rho_step)
-    with (runner or Runner(workers=1)).open("timing", recovery.settings(), recovery, expected) as run:
+    with (runner or Runner(workers=1)).open(
+        "timing", recovery.settings(), recovery, expected
+    ) as run:
         points = [point for column in run.follow(plans) for point in column]
     settings = recovery.settings() | {"rho_step": rho_step, "trials": trials}
     return Timing(settings=settings, points=points, errors=errors)

@@ -19,6 +19,7 @@ PAPER_NOISES = (0.0, 0.005)
 DESIGNS = ("adaptive", "paper")
 _PAPER_REPEATS, _PAPER_LEVELS = 10, 50
 _OFFSETS = (-1.5, -0.8, -0.3, 0.3, 0.8, 1.5)  # of the log-odds: they inform both centre and slope
+_SCAN = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +27,7 @@ class Point:
     noise: float
     algorithm: str
     kappa: float
-    rho50: float  # NaN if every trial raised
+    rho50: float  # 0 if no sparsity succeeds half the time; NaN if every trial raised
     low: float  # the 95% interval
     high: float
     trials: int
@@ -112,9 +113,15 @@ class _Series:
         fit = self.fit(rows) or logistic.Fit(nan, nan, nan, nan)
         errors = sum(row.error is not None for row in rows)
         return Point(
-            noise=self.noise, algorithm=self.label, kappa=self.kappa, rho50=fit.rho50,
-            low=fit.low, high=fit.high, trials=len(rows) - errors, errors=errors,
-        )  # fmt: skip
+            noise=self.noise,
+            algorithm=self.label,
+            kappa=self.kappa,
+            rho50=fit.rho50,
+            low=fit.low,
+            high=fit.high,
+            trials=len(rows) - errors,
+            errors=errors,
+        )
 
 
 def success_rate(rows: list[Row]) -> float:
@@ -135,12 +142,29 @@ def _adaptive(series: _Series, trials: int, half_width: float) -> Plan[Point]:
         middle = (low + high) / 2
         rows += yield series.fresh([sparsity(middle)])
         low, high = (middle, high) if success_rate(rows[-1:]) else (low, middle)
-    while (fit := series.fit(rows)) is not None:
-        if len(rows) >= (trials if fit.high - fit.low <= 2 * half_width else 3 * trials):
-            break
-        width = float(np.clip(1 / fit.slope, max(0.01, 1 / series.m), 0.06))
-        rows += yield series.fresh([sparsity(fit.rho50 + width * each) for each in _OFFSETS])
-    return series.point(rows)
+
+    def surround(least: float) -> Plan[list[Row]]:
+        """The rows from rho = least upwards, with enough added near their 50% point."""
+        used = [row for row in rows if row.trial["k"] >= sparsity(least)]
+        while (fit := series.fit(used)) is not None:
+            if len(used) >= (trials if fit.high - fit.low <= 2 * half_width else 3 * trials):
+                break
+            width = float(np.clip(1 / fit.slope, max(0.01, 1 / series.m), 0.06))
+            places = [max(least, fit.rho50 + width * offset) for offset in _OFFSETS]
+            used += yield series.fresh([sparsity(rho) for rho in places])
+        return used
+
+    point = series.point((yield from surround(0.0)))
+    if not point.rho50 < _SCAN[0]:
+        return point
+    # A sparser x has a smaller norm, so with noise there can be a band of success above a band of
+    # failure, which bisection misses. Look for one, and if it is there, measure its upper edge.
+    scan = yield series.fresh([sparsity(rho) for rho in _SCAN for _ in range(_PAPER_REPEATS)])
+    rates = [success_rate([r for r in scan if r.trial["k"] == sparsity(rho)]) for rho in _SCAN]
+    if max(rates) < 0.5:
+        return point
+    rows = scan
+    return series.point((yield from surround(_SCAN[int(np.argmax(rates))])))
 
 
 def _paper(series: _Series) -> Plan[Point]:

@@ -13,7 +13,9 @@ from hbot.errors import InputError
 from hbot_verify.files import limits
 from hbot_verify.files.variable import Variable
 
-_NUMERIC = {"double", "single", "logical"} | {f"{u}int{b}" for u in ("", "u") for b in (8, 16, 32, 64)}
+_NUMERIC = {"double", "single", "logical"} | {
+    f"{u}int{b}" for u in ("", "u") for b in (8, 16, 32, 64)
+}
 _MAX_DEPTH = 8
 
 
@@ -60,7 +62,8 @@ def _check_complete(path: Path) -> None:
             position += 8 + struct.unpack(f"{order}II", stream.read(8).ljust(8, b"\0"))[1]
     if order and position > size:
         raise InputError(
-            f"{path} is truncated: it has {size} bytes of at least {position}. Copy or save it again."
+            f"{path} is truncated: it has {size} bytes of at least {position}. Copy or save it "
+            "again."
         )
 
 
@@ -84,7 +87,11 @@ def read_hdf5(path: Path) -> Iterator[Variable]:
                 yield Variable(name, (0, 0), "dense")
             else:
                 fetch = partial(_hdf5_array, path, node.name, kind == "char")
-                kind = "dense" if kind in _NUMERIC else {"char": "text", "": "no MATLAB class"}.get(kind, kind)
+                kind = (
+                    "dense"
+                    if kind in _NUMERIC
+                    else {"char": "text", "": "no MATLAB class"}.get(kind, kind)
+                )
                 yield Variable(name, node.shape[::-1], kind, fetch)
 
     with h5py.File(path, "r") as file:

@@ -37,7 +37,7 @@ def _variables(name: str, body: str, blocks: Iterator[tuple[str, str]]) -> Itera
     if min(shape, default=-1) < 0:
         raise ValueError(f"{name} has no valid size")
     if kind in ("scalar struct", "struct", "cell"):
-        members = []
+        members: list[Variable] = []
         for _ in range(prod(shape) if kind == "cell" else int(keys["length"])):
             member = next(blocks, None)
             if member is None:

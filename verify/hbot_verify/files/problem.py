@@ -1,6 +1,6 @@
 """Find A, y and k among the variables of a user's files."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -28,16 +28,21 @@ class Source:
 
 
 class ProblemFiles:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, tell: Callable[[str], None]) -> None:
+        """`tell` hears of each choice that is made on the user's behalf."""
         if not 1 <= len(source.paths) <= 2:
             raise InputError("Give one file that holds A and y, or a file for each.")
         self._source = source
         self._files = [open_data(path, source.table) for path in source.paths]
-        self.notes = [note for file in self._files for note in file.notes]
+        self._tell = tell
+        for note in (note for file in self._files for note in file.notes):
+            tell(note)
         self._matrix = self._find_matrix()
         self.A: Matrix = self._load(self._files[0], self._matrix)
         if len(self.A.shape) != 2:
-            raise InputError(f"A must be a matrix, but is {self._matrix}. Check the order of the files.")
+            raise InputError(
+                f"A must be a matrix, but is {self._matrix}. Check the order of the files."
+            )
         self.A = inputs.as_matrix(self.A.T if source.transpose else self.A)
 
     def measurements(self) -> Array:
@@ -50,11 +55,13 @@ class ProblemFiles:
         if len(variable.extent) <= 1:
             Y = Y.reshape(-1, 1)
             if file.starts_with_zero and len(Y) == m + 1 and self._source.table.header is None:
-                self.notes.append(f"{file.path.name}: took the 0 in its first line for a header")
+                self._tell(f"{file.path.name}: took the 0 in its first line for a header")
                 Y = Y[1:]
         if Y.ndim != 2 or len(Y) != m:
             if len(Y) == n:
-                remedy = "A seems to be stored as its transpose: save A' instead, or pass --transpose."
+                remedy = (
+                    "A seems to be stored as its transpose: save A' instead, or pass --transpose."
+                )
             elif len(self._matrix.extent) == 1 and Y.ndim == 2:
                 remedy = "Give the file of A first, and that of y second."
             else:
@@ -66,7 +73,11 @@ class ProblemFiles:
         value: Any = given
         for file in self._files:
             if value is None and not file.unnamed and (variable := file.find("k", "K")):
-                value = self._load(file, variable) if variable.name[-1] == "k" or not variable.extent else None
+                value = (
+                    self._load(file, variable)
+                    if variable.name[-1] == "k" or not variable.extent
+                    else None
+                )
         if value is None:
             raise InputError("The input does not say how many nonzeros x has. Give that with -k.")
         return inputs.whole_number("k", value, 1, self.A.shape[1])
@@ -80,7 +91,9 @@ class ProblemFiles:
 
     def _load(self, file: DataFile, variable: Variable) -> Any:
         if variable.kind == "text":
-            raise InputError(f"In {file.path}, {variable} holds no numbers. Choose another variable.")
+            raise InputError(
+                f"In {file.path}, {variable} holds no numbers. Choose another variable."
+            )
         return file.load(variable)
 
     def _find_matrix(self) -> Variable:
@@ -112,8 +125,8 @@ class ProblemFiles:
     def _only(self, file: DataFile, candidates: list[Variable], role: str, option: str) -> Variable:
         if len(candidates) != 1:
             raise InputError(
-                f"{file.path} has no variable {role}, and {len(candidates) or 'no'} others could be "
-                f"it. Name it with {option}. The file holds: {file.listing()}."
+                f"{file.path} has no variable {role}, and {len(candidates) or 'no'} others could "
+                f"be it. Name it with {option}. The file holds: {file.listing()}."
             )
-        self.notes.append(f"took {candidates[0]} for {role}")
+        self._tell(f"took {candidates[0]} for {role}")
         return candidates[0]

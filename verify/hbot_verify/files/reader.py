@@ -44,8 +44,9 @@ class DataFile:
             matches = exact or [each for each in self.variables if each.name.endswith(f".{name}")]
             if len(matches) > 1:
                 raise InputError(
-                    f"{self.path} has several variables named {name}: {', '.join(map(str, matches))}. "
-                    "Name one in full, as with --matrix or --measurements (or give -k)."
+                    f"{self.path} has several variables named {name}: "
+                    f"{', '.join(map(str, matches))}. Name one in full, as with --matrix or "
+                    "--measurements (or give -k)."
                 )
             if matches:
                 return matches[0]
@@ -59,7 +60,9 @@ class DataFile:
 
     def load(self, variable: Variable) -> Any:
         if not variable.numeric and variable.kind != "text":
-            raise InputError(f"In {self.path}, {variable} holds no numbers. Choose another variable.")
+            raise InputError(
+                f"In {self.path}, {variable} holds no numbers. Choose another variable."
+            )
         with _damage_reported(self.path):
             return variable.load()
 
@@ -80,11 +83,15 @@ def open_data(path: Path, options: TableOptions | None = None) -> DataFile:
                 raise InputError(f"{path} is {what}.")
         if b"\x89HDF" in (head[:4], head[512:516]):
             if not head.startswith(b"MATLAB"):
-                raise InputError(f"{path} is plain HDF5, not a MAT file. Save it with -v7 or -v7.3.")
+                raise InputError(
+                    f"{path} is plain HDF5, not a MAT file. Save it with -v7 or -v7.3."
+                )
             return DataFile(path, list(matlab.read_hdf5(path)))
         if head.startswith(b"\x93NUMPY"):
             with path.open("rb") as stream:
-                variable = _npy_variable(path.stem, stream, partial(np.load, path, allow_pickle=False))
+                variable = _npy_variable(
+                    path.stem, stream, partial(np.load, path, allow_pickle=False)
+                )
             return DataFile(path, [variable], unnamed=True)
         if head.startswith(b"PK"):
             return _read_npz(path)
@@ -103,7 +110,9 @@ def _damage_reported(path: Path) -> Iterator[None]:
     except HbotError:
         raise
     except MemoryError:
-        raise TooLargeError(f"{path} needs more memory than there is. Save only A, y and k.") from None
+        raise TooLargeError(
+            f"{path} needs more memory than there is. Save only A, y and k."
+        ) from None
     except PermissionError:
         raise InputError(f"{path} is not readable. Check its permissions.") from None
     except Exception as error:  # the libraries raise a dozen kinds of error on a damaged file
@@ -141,7 +150,9 @@ def _read_text(path: Path, encoding: str, options: TableOptions) -> DataFile:
             return DataFile(path, [_matrix_market(path)], unnamed=True)
         found = table.parse(stream, str(path), options)
     notes = [f"{path.name}: {note}" for note in found.notes]
-    return DataFile(path, [Variable.holding(path.stem, found.values)], notes, True, found.starts_with_zero)
+    return DataFile(
+        path, [Variable.holding(path.stem, found.values)], notes, True, found.starts_with_zero
+    )
 
 
 def _matrix_market(path: Path) -> Variable:
@@ -155,7 +166,9 @@ def _matrix_market(path: Path) -> Variable:
 
 def _npy_variable(name: str, stream: IO[bytes], fetch: Any) -> Variable:
     major, _ = np.lib.format.read_magic(stream)
-    read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    read = (
+        np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
+    )
     shape, _, dtype = read(stream)
     if dtype.kind == "U" and not shape and dtype.itemsize < io.DEFAULT_BUFFER_SIZE:
         return Variable(name, shape, "text", lambda: str(fetch()))
@@ -181,4 +194,6 @@ def _read_npz(path: Path) -> DataFile:
     for variable in variables:  # written by scipy.sparse.save_npz
         limits.check_shape(str(path), variable.shape)
     shape = tuple(map(int, member("shape")))
-    return DataFile(path, [Variable(path.stem, shape, "sparse", partial(sparse.load_npz, path))], unnamed=True)
+    return DataFile(
+        path, [Variable(path.stem, shape, "sparse", partial(sparse.load_npz, path))], unnamed=True
+    )

@@ -1,4 +1,4 @@
-"""Experiment rows: a JSON line for each trial, under a header line with the version and settings."""
+"""Experiment rows: a JSON line for each trial, under a header with the version and settings."""
 
 import hashlib
 import json

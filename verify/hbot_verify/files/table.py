@@ -1,4 +1,4 @@
-"""A matrix as spreadsheets and scripts save it. Where two readings fit, it asks and never guesses."""
+"""A matrix as spreadsheets and scripts save it. Where two readings fit, it asks."""
 
 import csv
 import re
@@ -13,7 +13,9 @@ from hbot.linear import Array
 
 _SAMPLE_LINES = 200
 _SPELLING = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "_": "?"})
-_NUMBER = re.compile(r"[-+−–]?((\d[\d.,]*|[.,]\d+)([eEdD][-+−]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[-+−–]?((\d[\d.,]*|[.,]\d+)([eEdD][-+−]?\d+)?|nan|inf(inity)?)", re.IGNORECASE
+)
 _MISSING = re.compile(r"n/?a|null|none|[-?.]|#(n/a|[a-z/0]+[!?])", re.IGNORECASE)
 _COMPLEX = re.compile(r"\(?[-+]?[\d.][-+\d.eE ]*[ij]\)?")
 _COMMA_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eEdD][-+]?\d+)?")
@@ -59,7 +61,9 @@ class _Parser:
         rows = [self._split(line) for line in sample]
         first = next((i for i, (_, cells) in enumerate(rows) if not _is_heading(cells)), None)
         if first is None:
-            raise InputError(f"{self.source} holds no rows of numbers. Check that it is the right file.")
+            raise InputError(
+                f"{self.source} holds no rows of numbers. Check that it is the right file."
+            )
         if first:
             self.notes.append(f"skipped the text above line {rows[first][0]}")
         titles, body = rows[first - 1][1] if first else None, rows[first:]
@@ -84,9 +88,11 @@ class _Parser:
     def _find_delimiter(self, sample: list[str]) -> str | None:
         # Titles have their own punctuation, so look only at lines that end in a number.
         data = [line for line in sample if re.search(r"[\d.][\"'\s;,|]*$", line)]
-        data = data[len(data) // 2 :] if len(data) < 4 else [
-            line for line in data if not re.search(r"[^\W\deEdD]", line)
-        ] or data[2:]
+        data = (
+            data[len(data) // 2 :]
+            if len(data) < 4
+            else [line for line in data if not re.search(r"[^\W\deEdD]", line)] or data[2:]
+        )
         bare = [re.sub(r'"[^"]*"', "0", line) for line in data]
         for mark in ";\t|":
             if bare and all(mark in line.strip(" ") for line in bare):
@@ -132,7 +138,9 @@ class _Parser:
             return False
         if len(cells) > 3 and not all(_is_whole(c) for _, row in body[1:] for c in row):
             return True
-        raise self._ambiguous(f"line {body[0][0]} is data or column numbers", "--header or --no-header")
+        raise self._ambiguous(
+            f"line {body[0][0]} is data or column numbers", "--header or --no-header"
+        )
 
     def _has_index(self, rows: list[list[str]], titles: list[str] | None) -> bool:
         if min(map(len, rows)) < 2:
@@ -144,7 +152,9 @@ class _Parser:
             return self.options.index_column and all(map(_is_whole, column))
         if titles and all(map(_is_whole, column)):
             named = len(titles) == len(rows[0]) and titles[0].lower() in _INDEX_TITLES
-            if named or (len(titles) == len(rows[0]) - 1 > 1 and _counts(column)):  # R leaves it out
+            if named or (
+                len(titles) == len(rows[0]) - 1 > 1 and _counts(column)
+            ):  # R leaves it out
                 return True
         if len(column) > 2 and _counts(column):
             raise self._ambiguous(
@@ -170,7 +180,9 @@ class _Parser:
     def _numbers(self, number: int, cells: list[str], comma: bool) -> Array:
         def convert(words: list[str]) -> Array:
             text = "\n".join(words).translate(_SPELLING)
-            return np.array((text.replace(".", "?").replace(",", ".") if comma else text).split("\n"), float)
+            return np.array(
+                (text.replace(".", "?").replace(",", ".") if comma else text).split("\n"), float
+            )
 
         try:
             return convert(cells)
@@ -186,8 +198,8 @@ class _Parser:
             problem = f"a missing value {cell!r}. Fill it in"
         elif _NUMBER.fullmatch(cell):
             problem = (
-                f"{cell[:40]!r}, where the decimal mark is {',' if comma else '.'!r}. Save it without "
-                "thousands separators, or pass --decimal"
+                f"{cell[:40]!r}, where the decimal mark is {',' if comma else '.'!r}. Save it "
+                "without thousands separators, or pass --decimal"
             )
         else:
             problem = f"{cell[:40]!r}, which is not a number. Correct or remove it"
@@ -209,7 +221,9 @@ def _content(text: Iterable[str]) -> Iterator[Line]:
 
 def _is_label(cell: str) -> bool:
     """Text that nobody meant as a value. A mistyped number is not a label."""
-    meant = re.match(r"[-+−–(]?[.,]?\d", cell) or _MISSING.fullmatch(cell) or _NUMBER.fullmatch(cell)
+    meant = (
+        re.match(r"[-+−–(]?[.,]?\d", cell) or _MISSING.fullmatch(cell) or _NUMBER.fullmatch(cell)
+    )
     return bool(cell) and not meant
 
 
@@ -225,4 +239,6 @@ def _is_whole(cell: str) -> bool:
 
 
 def _counts(cells: list[str]) -> bool:
-    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1)) and bool(cells)
+    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1)) and bool(
+        cells
+    )

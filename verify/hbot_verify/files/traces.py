@@ -105,7 +105,11 @@ def write_trace(path: Path, run: Run) -> None:
     arrays = {"A": A, "y": run.y, "X": run.X, "U": run.U, "W": run.W}
     write_arrays(
         path,
-        {name: value for name, value in arrays.items() if value is not None and 0 not in value.shape}
+        {
+            name: value
+            for name, value in arrays.items()
+            if value is not None and 0 not in value.shape
+        }
         | {name: float(value) for name, value in scalars.items() if value is not None}
         | {"algorithm": run.algorithm, "hbot_trace_version": float(VERSION)},
     )

@@ -54,7 +54,9 @@ def paley(q: int) -> Frame:
     """
     q = inputs.whole_number("q", q, 5)
     if q % 4 != 1 or any(q % d == 0 for d in range(2, isqrt(q) + 1)):
-        raise InputError(f"q must be a prime that leaves 1 when divided by 4, such as 101, not {q}.")
+        raise InputError(
+            f"q must be a prime that leaves 1 when divided by 4, such as 101, not {q}."
+        )
     character = -np.ones(q)
     character[np.arange(q) ** 2 % q] = 1
     conference = np.ones((q + 1, q + 1))

@@ -53,7 +53,9 @@ def ric(A: Any, order: int, *, budget: float = DEFAULT_BUDGET) -> RicInterval:
         rounding = (m + 4 * order) * order * tolerances.EPS * max(1.0, E.diagonal().max())
         E[np.diag_indices(n)] -= 1
         sides = _cheap_bounds(A, E, order, rounding)
-        value, witness = max((lower.best_support(s.sign * E, order) for s in sides), key=lambda f: f[0])
+        value, witness = max(
+            (lower.best_support(s.sign * E, order) for s in sides), key=lambda f: f[0]
+        )
         if n * n * order <= _SEARCH_ENTRIES:
             for side in sides:
                 value, witness = _close(E, order, side, value, witness, rounding, budget / 2)
@@ -87,7 +89,13 @@ def _cheap_bounds(A: Array, E: Array, order: int, rounding: float) -> list[_Side
 
 
 def _close(
-    E: Array, order: int, side: _Side, value: float, witness: Indices, rounding: float, budget: float
+    E: Array,
+    order: int,
+    side: _Side,
+    value: float,
+    witness: Indices,
+    rounding: float,
+    budget: float,
 ) -> tuple[float, Indices]:
     """Lower the side's bound: to the best value if the budget allows, else as far as it does."""
     E = side.sign * E

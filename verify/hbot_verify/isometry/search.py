@@ -48,7 +48,9 @@ class Search:
                 continue
             rest = np.flatnonzero(left)
             link = M[row, rest]
-            found = self._visit(M[rest][:, rest] - np.outer(link, link), columns[rest], remaining - 1)
+            found = self._visit(
+                M[rest][:, rest] - np.outer(link, link), columns[rest], remaining - 1
+            )
             if found is not None:
                 return [columns[row], *found]
         return None

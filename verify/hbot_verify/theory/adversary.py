@@ -16,7 +16,7 @@ def attack(
     attempts: int,
     rng: np.random.Generator,
 ) -> Iterator[Check]:
-    """Keep the best genome for each statement, and mutate those in turn. Yields every check made."""
+    """Keep the best genome for each statement, mutate those in turn, and yield every check."""
     best: dict[str, tuple[float, Array]] = {}
     for attempt in range(attempts):
         if attempt < _RANDOM_SHARE * attempts or not best:

@@ -1,7 +1,7 @@
 """Does a theorem apply to this matrix, this k, and this (alpha, beta)?"""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import comb
 
 import numpy as np
@@ -56,6 +56,9 @@ def assess(
                 return interval(short)
         return interval(order)
 
+    def upper(highest: int, order: int) -> float:
+        return interval(order).upper if order <= highest else float(np.sum(A * A)) + 1
+
     found = []
     for algorithm in PAPER_ALGORITHMS:
         variant = VARIANTS[algorithm]
@@ -63,11 +66,22 @@ def assess(
         _, order, threshold = hypothesis(algorithm, k, repeats)
         bounds = deciding(min(order, n), threshold)
         fits = False if bounds.lower >= threshold else (bounds.upper < threshold or None)
-        # No bound is worked out where it could change nothing; any number from 1 up means that.
-        frame = Frame("your matrix", A, (lambda s: interval(s).upper) if fits else (lambda s: 1.0))
+        # Orders that this theorem does not use get a bound that is of no use, and costs nothing.
+        frame = Frame("your matrix", A, partial(upper, order if fits else 0))
         a, b = variant.alpha if alpha is None else alpha, variant.beta if beta is None else beta
         promise = guarantee(algorithm, frame.deltas(k), n=n, k=k, alpha=a, beta=b, omega=repeats)
         best = guarantee(algorithm, frame.deltas(k), n=n, k=k, alpha=1, beta=0, omega=repeats)
+        # A region drawn from upper bounds can admit (alpha, beta), but only exact ones exclude it.
+        excluded = fits is False or (
+            not promise.admissible
+            and (
+                _outside_for_every_matrix(variant.s2, a, b)
+                or (
+                    bool(fits)
+                    and all(interval(min(s, n)).exact for s in frame.deltas(k) if s <= order)
+                )
+            )
+        )
         tallies: dict[str, Tally] = {}
         runnable = variant.s2 == "relaxed" or comb(n, k) <= tolerances.MAX_ENUMERATED // 10
         if promise.admissible and runnable:
@@ -77,18 +91,28 @@ def assess(
                 record(tallies, "runs", CheckedRun(case, case.run(10, solver)).checks())
         found.append(
             Applicability(
-                algorithm=algorithm, alpha=a, beta=b, omega=repeats, interval=bounds,
-                guarantee=promise, best=best, matrix_fits=fits, tallies=tallies,
-                status=_status(fits, promise, tallies),
+                algorithm=algorithm,
+                alpha=a,
+                beta=b,
+                omega=repeats,
+                interval=bounds,
+                guarantee=promise,
+                best=best,
+                matrix_fits=fits,
+                tallies=tallies,
+                status=Status.HYPOTHESIS_NOT_MET if excluded else _status(promise, tallies),
             )
-        )  # fmt: skip
+        )
     return found
 
 
-def _status(fits: bool | None, promise: Guarantee, tallies: dict[str, Tally]) -> Status:
+def _outside_for_every_matrix(s2: str, alpha: float, beta: float) -> bool:
+    """(3.6) is widest at delta = 0. In Theorem 2, d_0 >= 1 + sqrt(2) and d_2 >= 3."""
+    return not beta < alpha / 2 < 1 if s2 == "binary" else alpha >= 1.3 or beta >= 0.25
+
+
+def _status(promise: Guarantee, tallies: dict[str, Tally]) -> Status:
     """The bound "holds" only if its hypotheses are certified and runs have been seen to obey it."""
-    if fits is False or (fits and not promise.admissible):
-        return Status.HYPOTHESIS_NOT_MET
     if any(tally.status is Status.VIOLATED for tally in tallies.values()):
         return Status.VIOLATED
     return tallies[BOUNDS[promise.theorem]].status if tallies else Status.UNDECIDED

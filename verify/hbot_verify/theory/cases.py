@@ -47,19 +47,37 @@ def region_of(setting: Setting) -> Region:
 
 
 def seeded_case(
-    setting: Setting, alpha: float, beta: float, signal: str, started: bool, rng: np.random.Generator
+    setting: Setting,
+    alpha: float,
+    beta: float,
+    signal: str,
+    started: bool,
+    rng: np.random.Generator,
 ) -> Case:
     algorithm, frame, k, omega = setting
     m, n = frame.A.shape
-    x, x0, x1 = (hard_threshold(rng.standard_normal(n), k) for _ in range(3))
+    x, x0, x1 = (hard_threshold(row, k) for row in rng.standard_normal((3, n)))
     x *= rng.uniform(0.1, 1, n)  # sizes that differ, so that the support is not found at once
     if signal == "compressible":
-        x += (x == 0) * 1e-3 * rng.permutation(np.arange(1.0, n + 1) ** -1.5) * rng.choice([-1, 1], n)
+        x += (
+            (x == 0)
+            * 1e-3
+            * rng.permutation(np.arange(1.0, n + 1) ** -1.5)
+            * rng.choice([-1, 1], n)
+        )
     nu = (signal == "noisy") * 1e-3 * rng.standard_normal(m) / np.sqrt(m)
     return Case(
-        algorithm=algorithm, frame=frame, k=k, omega=omega, alpha=alpha, beta=beta, x=x, nu=nu,
-        x0=started * x0, x1=started * x1,
-    )  # fmt: skip
+        algorithm=algorithm,
+        frame=frame,
+        k=k,
+        omega=omega,
+        alpha=alpha,
+        beta=beta,
+        x=x,
+        nu=nu,
+        x0=started * x0,
+        x1=started * x1,
+    )
 
 
 def cases_for(setting: Setting, rng: np.random.Generator, thorough: bool) -> Iterator[Case]:
@@ -78,12 +96,20 @@ def encoded_case(setting: Setting, genome: Array) -> Case:
     x_S, size = hard_threshold(first, k), np.exp(np.clip(3 * knobs[2:8], -12, 6))
     alpha, beta = region_of(setting).point(*(0.001 + 0.998 * expit(3 * knobs[:2])))
     return Case(
-        algorithm=algorithm, frame=frame, k=k, omega=omega, alpha=alpha, beta=beta,
+        algorithm=algorithm,
+        frame=frame,
+        k=k,
+        omega=omega,
+        alpha=alpha,
+        beta=beta,
         x=x_S + 1e-4 * size[0] * tail * (knobs[8] > 0),
-        nu=1e-2 * frame.A @ (size[1] * hard_threshold(noise, k) + 0.1 * size[2] * noise) * (knobs[9] > 0),
+        nu=1e-2
+        * frame.A
+        @ (size[1] * hard_threshold(noise, k) + 0.1 * size[2] * noise)
+        * (knobs[9] > 0),
         x0=hard_threshold(x_S + size[3] * hard_threshold(second, k), k),
         x1=hard_threshold(x_S * expit(3 + 3 * knobs[10]) + size[4] * hard_threshold(third, k), k),
-    )  # fmt: skip
+    )
 
 
 def dense_start_case() -> Case:
@@ -91,6 +117,13 @@ def dense_start_case() -> Case:
     frame, x = gallery.simplex(64), np.append([1.0, -1.0], np.zeros(62))
     start = x + 0.1
     return Case(
-        algorithm="hbot", frame=frame, k=2, alpha=1.0, beta=0.0, x=x, nu=np.zeros(63), x0=start,
+        algorithm="hbot",
+        frame=frame,
+        k=2,
+        alpha=1.0,
+        beta=0.0,
+        x=x,
+        nu=np.zeros(63),
+        x0=start,
         x1=start,
-    )  # fmt: skip
+    )

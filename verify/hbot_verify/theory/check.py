@@ -19,7 +19,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """The claim left <= right. For an identity, left is the norm of the difference and right is 0."""
+    """The claim left <= right. For an identity, left is the norm of the error and right is 0."""
 
     statement: str
     left: float

@@ -36,6 +36,9 @@ class Guarantee:
 
     def bound(self, p: int, error_0: float, error_1: float, noise: float = 0.0) -> float:
         """The right side of (3.7), (4.27) or (4.31). Infinite unless theta < 1."""
+        p = inputs.whole_number("p", p, 1)
+        error_0, error_1 = (inputs.nonnegative("an error", each) for each in (error_0, error_1))
+        noise = inputs.nonnegative("noise", noise)
         if self.theta >= 1:
             return inf
         return self.C_1(error_0, error_1) * self.theta ** (p - 1) + self.noise_gain * noise

@@ -32,11 +32,19 @@ def drawn(frame: Frame, k: int, genome: Array) -> list[Check]:
         lemmas.lemma_2(a, *b),
         lemmas.lemma_3(frame, hard_threshold(first, 2 * k), k),
         lemmas.lemma_4(frame, h, z, largest(first, k)),
-        *lemmas.lemma_5_and_corollary_2(w, largest(third, 1 + int((n - 1) * expit(2 * knobs[6]))), k),
+        *lemmas.lemma_5_and_corollary_2(
+            w, largest(third, 1 + int((n - 1) * expit(2 * knobs[6]))), k
+        ),
         lemmas.lemma_6(entries, np.abs(entries).sum(), np.abs(entries).max()),
         *lemmas.example_1(expit(3 * knobs[7]) / 15, np.resize(third, 14) ** 4),
         lemmas.lemma_9(h + np.exp(knobs[8]) * second, h, k),
-        lemmas.lemma_10(frame, h + np.exp(2 * knobs[9] - 5) * third, np.exp(2 * knobs[10] - 3) * second[:m], W, k),
+        lemmas.lemma_10(
+            frame,
+            h + np.exp(2 * knobs[9] - 5) * third,
+            np.exp(2 * knobs[10] - 3) * second[:m],
+            W,
+            k,
+        ),
     ]
 
 

@@ -85,7 +85,9 @@ def lemma_6(h: Array, zeta_1: float, zeta_2: float) -> Check:
 
 def example_1(epsilon_0: float, shares: Array) -> list[Check]:
     """|h| <= g(8), and g(8) is below the bound of (4.3). 14 `shares` split what is left of 1."""
-    h = np.concatenate([[1.0], epsilon_0 + (1 - 15 * epsilon_0) * shares / shares.sum(), [epsilon_0]])
+    h = np.concatenate(
+        [[1.0], epsilon_0 + (1 - 15 * epsilon_0) * shares / shares.sum(), [epsilon_0]]
+    )
     ours = lemma_6(h, 2.0, 1.0)
     older = float(h.sum() / sqrt(16) + sqrt(16) / 4 * (h.max() - h.min()))
     met = 0 < epsilon_0 <= 1 / 15

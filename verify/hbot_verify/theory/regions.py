@@ -33,7 +33,7 @@ class Region:
     def best(self) -> tuple[float, float]:
         """The (alpha, beta) of least theta. It is the same for every matrix.
 
-        At each beta, theta is least at alpha = 1 + beta, and along that line it rises with beta.
+        theta >= b_1 >= d_1 (1 + beta) >= d_1, which is theta at (1, 0); likewise in Theorem 1.
         """
         return 1.0, 0.0
 
@@ -44,7 +44,9 @@ class Region:
 
     def plot(self, axes: Any, **style: Any) -> Any:
         """Draw the region on Matplotlib axes, with alpha across and beta up."""
-        edge = [self.point(0, i / 20) for i in range(21)] + [self.point(1, 1 - i / 20) for i in range(21)]
+        edge = [self.point(0, i / 20) for i in range(21)] + [
+            self.point(1, 1 - i / 20) for i in range(21)
+        ]
         return axes.fill(*zip(*edge, strict=True), **({"label": self.equation} | style))
 
 
@@ -52,7 +54,9 @@ def region_1(eta: float, delta: float) -> Region:
     """(3.6), with the delta of order k + s(k)."""
     alpha_max = (1 + 1 / eta) / (1 + sqrt(5) * delta)
     alpha_min = (1 - 1 / eta) / (1 - sqrt(5) * delta)
-    return Region(equation="(3.6)", alpha_min=alpha_min, alpha_max=alpha_max, beta_max=alpha_max - 1)
+    return Region(
+        equation="(3.6)", alpha_min=alpha_min, alpha_max=alpha_max, beta_max=alpha_max - 1
+    )
 
 
 def region_2(c: dict[str, float], pursuit: bool) -> Region:

@@ -49,9 +49,18 @@ class Case:
     def run(self, passes: int, solver: str) -> hbot.Trace:
         solver = solver if VARIANTS[self.algorithm].s2 == "relaxed" else "auto"
         return getattr(hbot, self.algorithm)(
-            self.frame.A, self.y, self.k, self.alpha, self.beta, self.omega, self.x0, self.x1,
-            max_iter=passes, solver=solver, trace=True,
-        ).trace  # fmt: skip
+            self.frame.A,
+            self.y,
+            self.k,
+            self.alpha,
+            self.beta,
+            self.omega,
+            self.x0,
+            self.x1,
+            max_iter=passes,
+            solver=solver,
+            trace=True,
+        ).trace
 
 
 class CheckedRun:
@@ -66,13 +75,13 @@ class CheckedRun:
         self.e = np.linalg.norm(trace.X.T - self.x_S, axis=1)
         self.delta = ordered_deltas(case.frame.deltas(case.k), case.x.size, case.k)
         self.variant = VARIANTS[case.algorithm]
-        # The proofs need k-sparse starts, though the theorems do not say so.
-        self.sparse_starts = max(support(case.x0).size, support(case.x1).size) <= case.k
+        # The proofs need a k-sparse x^1, though the theorems do not say so.
+        self.sparse_start = support(case.x1).size <= case.k
         size = norm(self.y) + norm(case.x) + np.linalg.norm(trace.X, axis=0).max()
         size *= 1 + case.alpha + case.beta
         self.rounding = rounding(sum(self.A.shape), size) + tolerances.BINARY_TIE * size
         self._lengths = column_norms(self.A)
-        self._worst_slack = 0.0  # of the recursion, over the passes so far
+        self._step_slack = self._slack = 0.0  # S2's share in the last step, and in the bound
 
     def bound(self, p: int) -> float:
         return self.promise.bound(p, self.e[0], self.e[1], self.noise)
@@ -86,8 +95,10 @@ class CheckedRun:
                 found.append(replace(check, inputs=given))
         return found
 
-    def _check(self, name: str, left: float, right: float, slack: float = 0.0, **flags: Any) -> Check:
-        met = flags.pop("hypothesis", True) and self.sparse_starts and right < inf
+    def _check(
+        self, name: str, left: float, right: float, slack: float = 0.0, **flags: Any
+    ) -> Check:
+        met = flags.pop("hypothesis", True) and self.sparse_start and right < inf
         return Check(name, left, right, self.rounding + slack, met, **flags)
 
     def _identity(self, name: str, difference: Array) -> Check:
@@ -111,9 +122,11 @@ class CheckedRun:
         now, before = trace.X[:, p] - self.x_S, trace.X[:, p - 1] - self.x_S
         expansion = (1 - alpha + beta) * now + alpha * (now - A.T @ (A @ now)) - beta * before
         yield self._identity("(3.10)", u - self.x_S - expansion - alpha * A.T @ self.nu_prime)
-        thresholded = hard_threshold(u * trace.W[:, :, p - 1].prod(axis=1), self.k)
+        v = u * trace.W[:, :, p - 1].prod(axis=1)
+        thresholded = hard_threshold(v, self.k)
         # By sorted sizes, so that rounding at a tie does not count as a fault.
         faults = [np.sort(np.abs(x_sharp)) - np.sort(np.abs(thresholded))]
+        faults.append((x_sharp - v)[support(x_sharp)])
         if self.variant.pursuit:
             S = support(x_sharp)
             faults += [A[:, S].T @ (self.y - A @ x_next), np.delete(x_next, S)]
@@ -127,7 +140,7 @@ class CheckedRun:
         scale = problem_scale(self.y, np.abs(u) * self._lengths, self.k)
         best = best_support(self.A * u / scale, self.y / scale, self.k)
         excess = self._misfit(u * w) - norm(self.y - self.A[:, best] @ u[best])
-        yield self._identity("(2.3)", np.array([excess, w.sum() - self.k]))
+        yield self._identity("(2.3)", np.append(w * (1 - w), [excess, w.sum() - self.k]))
         root, step = sqrt(1 + d.k), abs(1 + beta - alpha) + sqrt(5) * alpha * d.ks
         right = self._combined(p, (root * step, beta * root, 1 + (1 + d.k) * alpha))
         yield self._check("(3.15)", self._misfit(self._on_S(u)), right)
@@ -143,7 +156,9 @@ class CheckedRun:
             v = u * w_H[:, j - 1] if j else u
             scale = problem_scale(self.y, np.abs(v) * self._lengths, k)
             proof = certify(A, self.y, v, k, W[:, j], scale)
-            excess = proof.relative_gap + max(0.0, proof.infeasibility - tolerances.CENTER_FEASIBILITY)
+            excess = proof.relative_gap + max(
+                0.0, proof.infeasibility - tolerances.CENTER_FEASIBILITY
+            )
             yield Check("(2.5)", excess, 0.0, tolerances.CENTER_GAP, identity=True)
             # A loose solve earns no more allowance than a certified one would.
             gap = min(proof.gap, tolerances.CENTER_GAP * scale**2)
@@ -184,13 +199,17 @@ class CheckedRun:
         yield self._check("(4.49)", norm(self.x_S - x_sharp), self._combined(p, b), slack)
         if self.variant.pursuit:
             slack /= c["z_k"] if c else 1.0
-            yield self._check("(4.56)", self.e[p + 1], self._combined(p, self.promise.recursion), slack)
-        self._worst_slack = max(self._worst_slack, slack)
+            yield self._check(
+                "(4.56)", self.e[p + 1], self._combined(p, self.promise.recursion), slack
+            )
+        self._step_slack = slack
 
     def _theorem(self, p: int) -> Iterator[Check]:
         promise, left, right = self.promise, self.e[p + 1], self.bound(p + 1)
-        # By Lemma 2, the allowances of the single steps add up to a geometric series.
-        slack = (self._worst_slack + self.rounding) / (1 - promise.theta) if promise.theta < 1 else 0
-        yield self._check(BOUNDS[promise.theorem], left, right, slack, hypothesis=promise.admissible)
+        # As in Lemma 2, the allowance of each step decays by theta in every later one.
+        slack = self._slack = min(promise.theta, 1) * self._slack + self._step_slack + self.rounding
+        yield self._check(
+            BOUNDS[promise.theorem], left, right, slack, hypothesis=promise.admissible
+        )
         if self.variant.s2 == "binary" and not self.noise:
             yield self._check("Corollary 1", left, right, slack, hypothesis=promise.admissible)

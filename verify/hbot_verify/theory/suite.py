@@ -90,7 +90,10 @@ def verify_theory(
         for case in cases.cases_for(setting, rng, effort.thorough):
             record(tallies, "runs", CheckedRun(case, case.run(effort.passes, solver)).checks())
             runs += 1
-        evaluate, shape = partial(_two_passes, setting, solver), (cases.GENES, setting[1].A.shape[1])
+        evaluate, shape = (
+            partial(_two_passes, setting, solver),
+            (cases.GENES, setting[1].A.shape[1]),
+        )
         record(tallies, "search", adversary.attack(evaluate, shape, effort.run_attacks, rng))
         progress(1, stages)
     decays, maps, frame = [], [], gallery.simplex(64)
@@ -147,12 +150,22 @@ def _convergence_map(
 
     def converges(alpha: float, beta: float) -> bool:
         result = getattr(hbot, algorithm)(
-            frame.A, case.y, k, alpha, beta, x0=case.x0, x1=case.x1, max_iter=_MAP_PASSES,
-            solver=solver, callback=lambda each: near(each.x),
-        )  # fmt: skip
+            frame.A,
+            case.y,
+            k,
+            alpha,
+            beta,
+            x0=case.x0,
+            x1=case.x1,
+            max_iter=_MAP_PASSES,
+            solver=solver,
+            callback=lambda each: near(each.x),
+        )
         return near(result.x)
 
     alphas = np.geomspace(0.1, 8, effort.map_size[0]).tolist()
     betas = np.linspace(0, 1.2, effort.map_size[1]).tolist()
     converged = [[converges(alpha, beta) for alpha in alphas] for beta in betas]
-    return ConvergenceMap(algorithm, frame.name, k, cases.region_of(setting), alphas, betas, converged)
+    return ConvergenceMap(
+        algorithm, frame.name, k, cases.region_of(setting), alphas, betas, converged
+    )

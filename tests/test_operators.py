@@ -1,0 +1,105 @@
+"""Operators, and MATLAB's conventions as Octave's image package has them."""
+
+import numpy as np
+import pytest
+import pywt
+from scipy import ndimage
+from scipy.io import loadmat, savemat
+
+import hbot
+from hbot import operators
+from hbot_verify.experiments import images
+from hbot_verify.files import pictures
+
+RNG = np.random.default_rng(0)
+X = RNG.uniform(0, 255, (48, 32))
+ORTHOGONAL = [(64, 6), (75, 3), ((32, 48), 3), ((37, 21), None), ((1, 9), None)]
+
+
+@pytest.mark.parametrize(
+    "operator",
+    [operators.wavelet(*arguments) for arguments in ORTHOGONAL]
+    + [
+        operators.periodic_blur((9, 14)),
+        operators.periodic_blur((7, 5), X[:4, :3]),
+        operators.framelet((9, 14)),
+    ],
+)
+def test_adjoint(operator):
+    r, x = (np.random.default_rng(size).standard_normal(size) for size in operator.shape)
+    assert (operator @ x) @ r == pytest.approx(x @ (operator.T @ r), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "operator", [*(operators.wavelet(*a) for a in ORTHOGONAL), operators.framelet((9, 14))]
+)
+def test_bases_are_tight(operator):
+    z = np.cos(np.arange(operator.shape[0]) ** 2)
+    np.testing.assert_allclose(operator @ (operator.T @ z), z, atol=1e-10)
+
+
+@pytest.mark.filterwarnings("ignore:Level value")
+def test_wavelets_equal_pywavelets():
+    expected = np.concatenate(pywt.wavedec(X[:32, 0], "sym8", "periodization", 5))
+    np.testing.assert_allclose(operators.wavelet(32, 5).T @ X[:32, 0], expected, atol=1e-10)
+    expected = pywt.coeffs_to_array(pywt.wavedec2(X, "sym8", "periodization", 3))[0]
+    np.testing.assert_allclose(
+        operators.wavelet(X.shape, 3).T @ X.ravel("F"), expected.ravel("F"), atol=1e-10
+    )
+
+
+def test_framelet_bands_are_the_masks():
+    masks = np.array([[1, 2, 1], [2**0.5, 0, -(2**0.5)], [-1, 2, -1]]) / 4
+    bands = np.block(
+        [[ndimage.correlate(X, np.outer(a, b), mode="reflect") for b in masks] for a in masks]
+    )
+    np.testing.assert_allclose(
+        operators.framelet(X.shape).T @ X.ravel("F"), bands.ravel("F"), atol=1e-11
+    )
+
+
+def test_bad_arguments():
+    with pytest.raises(hbot.InputError, match="grey picture"):
+        operators.periodic_blur((8, 8, 3))
+    with pytest.raises(hbot.InputError, match="levels"):
+        operators.wavelet(16, 5)
+    with pytest.raises(hbot.InputError, match="orthogonal"):
+        operators.wavelet(16, name="bior2.2")
+
+
+def test_conventions_against_octave(octave, tmp_path):
+    if "1" not in octave("disp(numel(pkg('list', 'image')))"):
+        pytest.skip("Octave's image package is not installed")
+    from PIL import Image
+
+    colour, R = RNG.integers(0, 256, (6, 7, 3), np.uint8), X + RNG.normal(0, 12, X.shape)
+    Image.fromarray(colour).save(tmp_path / "colour.png")
+    savemat(tmp_path / "in.mat", {"X": X, "R": R, "colour": colour, "skew": X[:3, :5]})
+    octave(
+        "pkg load image; load in.mat; h = fspecial('gaussian', 11, 0.6);"
+        "blurred = imfilter(X, h, 'circular', 'conv'); blurred = blurred(:);"
+        "skewed = imfilter(X, skew, 'circular', 'conv'); head = phantom(128);"
+        "grey = 255 * rgb2gray(double(colour) / 255); small = imresize(X, 0.25, 'bicubic');"
+        "halves = double(uint8([0.5 1.5 2.5 -3 300])); D = (uint8(R) - uint8(X)) .^ 2;"
+        "saturated = 10 * log10(255^2 / mean(double(D(:)))); true_db = psnr(R, X, 255); save -v7 "
+        "out.mat"
+    )
+    out = loadmat(tmp_path / "out.mat", squeeze_me=True)
+    np.testing.assert_allclose(operators.gaussian_kernel(), out["h"], atol=1e-15)
+    np.testing.assert_allclose(operators.periodic_blur(X.shape) @ X.ravel("F"), out["blurred"])
+    np.testing.assert_allclose(
+        operators.periodic_blur(X.shape, X[:3, :5]) @ X.ravel("F"), out["skewed"].ravel("F")
+    )
+    np.testing.assert_allclose(images.phantom(128), out["head"], atol=1e-12)
+    np.testing.assert_allclose(
+        pictures.read_picture(tmp_path / "colour.png"), out["grey"], atol=1e-3
+    )
+    # Two pixels at each edge differ: imresize mirrors the picture there, and Pillow reweights.
+    np.testing.assert_allclose(
+        pictures.reduce_to(X, 12)[2:-2, 2:-2], out["small"][2:-2, 2:-2], atol=1e-3
+    )
+    np.testing.assert_array_equal(
+        pictures.to_uint8(np.array([0.5, 1.5, 2.5, -3, 300])), out["halves"]
+    )
+    assert images.psnr_uint8(R, X) == pytest.approx(out["saturated"])
+    assert images.psnr(R, X) == pytest.approx(out["true_db"])

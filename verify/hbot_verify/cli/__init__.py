@@ -1,0 +1,73 @@
+"""The command `hbot`. Commands import what they need when they run, so that help is quick."""
+
+import io
+import sys
+import warnings
+from typing import Any
+
+import click
+
+import hbot
+from hbot_verify.cli import check, ports, reproduce, solve
+from hbot_verify.cli.common import BAD_INPUT, SOLVER_FAILED, note
+
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    """Turns our errors into one line and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", hbot.HbotWarning)
+                warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
+                return super().invoke(ctx)
+        except hbot.HbotError as error:
+            note(f"error: {error}")
+            ctx.exit(BAD_INPUT if isinstance(error, hbot.InputError) else SOLVER_FAILED)
+        except MemoryError:
+            note("error: There is not enough memory. Use a smaller problem or a sparse matrix.")
+            ctx.exit(BAD_INPUT)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except OSError as error:
+            note(f"error: {error}. Check the path, its permissions and the free space.")
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            note("\nInterrupted. No file is half written, and finished trials are stored.")
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+)
+@click.version_option(hbot.__version__, prog_name="hbot")
+def commands() -> None:
+    """Heavy-ball optimal k-thresholding: recover a sparse x from y = Ax + noise.
+
+    \b
+    Example:
+      hbot solve problem.mat -k 10 -o x.mat
+
+    Exit status: 0 done; 1 a check failed; 2 bad input; 3 a solver is missing or failed.
+    """
+
+
+for _command in (
+    solve.solve,
+    solve.solvers,
+    check.verify,
+    check.ric,
+    ports.audit,
+    ports.conform,
+    reproduce.reproduce,
+):
+    commands.add_command(_command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no Greek letters
+            stream.reconfigure(errors="backslashreplace")
+    commands(prog_name="hbot")

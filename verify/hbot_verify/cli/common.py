@@ -1,0 +1,95 @@
+"""What the commands share: options for reading files, and ways to speak."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hbot_verify.report.text import columns, printable
+
+if TYPE_CHECKING:
+    from hbot_verify.files.problem import ProblemFiles
+    from hbot_verify.report.page import Page
+
+CHECK_FAILED, BAD_INPUT, SOLVER_FAILED = 1, 2, 3
+PATH = click.Path(path_type=Path)
+Decorator = Callable[[Any], Any]
+
+
+def say(text: str) -> None:
+    click.echo(printable(text))
+
+
+def note(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def stacked(*options: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+solver_option = click.option(
+    "--solver", default="auto", help="For S2: auto, or a name from `hbot solvers`."
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, help="Of all that is random."
+)
+normalize_option = click.option(
+    "--normalize", is_flag=True, help="Scale the columns of A to unit norm."
+)
+reading_options = stacked(
+    click.option("--matrix", metavar="NAME", help="The variable that holds A."),
+    click.option("--transpose", is_flag=True, help="The file holds the transpose of A."),
+    click.option(
+        "--decimal", type=click.Choice([".", ","]), help="The decimal mark of a text file."
+    ),
+    click.option(
+        "--header/--no-header",
+        default=None,
+        help="A first row of whole numbers is labels, or data.",
+    ),
+    click.option(
+        "--index-column/--no-index-column", default=None, help="The same for a first column."
+    ),
+)
+
+
+def open_problem(paths: Sequence[Path], reading: dict[str, Any]) -> "ProblemFiles":
+    """`reading` holds the values of `reading_options`."""
+    from hbot_verify.files.problem import ProblemFiles, Source
+    from hbot_verify.files.table import TableOptions
+
+    table = TableOptions(reading["decimal"], reading["header"], reading["index_column"])
+    source = Source(
+        paths, reading["matrix"], reading.get("measurements"), reading["transpose"], table
+    )
+    return ProblemFiles(source, lambda text: note(f"note: {text}"))
+
+
+def check_report(stem: Path, inputs: Iterable[Path] = ()) -> None:
+    from hbot_verify.files import atomic
+
+    sources = list(inputs)
+    for suffix in (".html", ".json"):
+        atomic.check_output(stem.with_suffix(suffix), sources)
+
+
+def publish(page: "Page", stem: Path) -> None:
+    """Write the page and its JSON, and print its verdict and summary."""
+    from hbot_verify.files import atomic
+
+    atomic.write_text(stem.with_suffix(".json"), page.json())
+    atomic.write_text(stem.with_suffix(".html"), page.html())
+    for part in (page.verdict, *page.summary):
+        text = (
+            textwrap.fill(part, 100) if isinstance(part, str) else columns([part.head, *part.rows])
+        )
+        say(text + "\n")
+    say(f"Report: {stem.with_suffix('.html')}")

@@ -1,0 +1,221 @@
+"""`hbot reproduce`: the experiments of Section 5."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+import hbot_verify
+from hbot_verify.cli import common
+from hbot_verify.cli.common import PATH, Decorator
+
+_COARSE = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
+# What each preset changes from the defaults of the Python function, which are the paper's.
+_PRESETS: dict[str, dict[str, dict[str, Any]]] = {
+    "phase_transition": {
+        "quick": {"n": 400, "kappas": _COARSE, "trials": 30, "half_width": None},
+        "adaptive": {},
+        "paper": {"design": "paper"},
+    },
+    "timing": {
+        "quick": {"n": 400, "kappas": _COARSE, "rho_step": 0.05, "trials": 5},
+        "coarse": {"kappas": _COARSE, "rho_step": 0.06},
+        "paper": {},
+    },
+    "reconstruction": {"quick": {"size": 128}, "paper": {}},
+    "deblurring": {"quick": {}, "paper": {}},
+}
+
+
+def _list_option(flag: str, name: str, kind: Callable[[str], Any], text: str) -> Decorator:
+    def split(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> Any:
+        try:
+            return [kind(word.strip()) for value in values for word in value.split(",")] or None
+        except ValueError:
+            raise click.BadParameter("give numbers with commas between, as in 0.3,0.5") from None
+
+    return click.option(flag, name, multiple=True, callback=split, metavar="LIST", help=text)
+
+
+def _run_options(experiment: str, presets: str) -> Decorator:
+    return common.stacked(
+        click.option(
+            "--preset", type=click.Choice(list(_PRESETS[experiment])), default="quick", help=presets
+        ),
+        _list_option(
+            "--algorithms", "algorithms", str.lower, "With commas between.  [default: the paper's]"
+        ),
+        common.seed_option,
+        click.option(
+            "-o",
+            "--output",
+            type=PATH,
+            default="hbot-results",
+            help="Folder for rows and reports. A run there resumes.",
+        ),
+        click.option(
+            "--workers",
+            type=click.IntRange(min=1),
+            help="Processes.  [default: all cores; 1 for timing]",
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        click.option("--retry-errors", is_flag=True, help="Run again the trials that raised."),
+    )
+
+
+_kappa_option = _list_option("--kappa", "kappas", float, "Sampling rates m/n, as in 0.3,0.5.")
+_synthetic_options = common.stacked(
+    click.option("-n", "--n", type=int, help="Length of x."),
+    _kappa_option,
+    click.option("--trials", type=int, help="Trials for each point."),
+    click.option("--alpha", type=float, help="Step size of HBROTP.  [default: 5]"),
+    click.option("--beta", type=float, help="Momentum of HBROTP.  [default: 0.2]"),
+    common.solver_option,
+)
+_picture_options = common.stacked(
+    click.option(
+        "--images",
+        "folder",
+        type=PATH,
+        help="A folder of your pictures.  [default: scikit-image's]",
+    ),
+    _list_option("--only", "names", str, "Names of the pictures to take, without their endings."),
+    click.option("--size", type=int, help="Reduce each picture to this longer side."),
+)
+
+
+@click.group()
+def reproduce() -> None:
+    """Rerun the experiments of Section 5.
+
+    Rows are stored as they finish, so a stopped run resumes with the same command.
+
+    \b
+    Example:
+      hbot reproduce phase-transition --preset quick
+    """
+
+
+@reproduce.command("phase-transition")
+@_synthetic_options
+@_list_option("--noise", "noises", float, "Noise levels.  [default: 0,0.005]")
+@click.option(
+    "--half-width", type=float, help="Triple the trials, at most, to narrow each interval to this."
+)
+@click.option(
+    "--positions",
+    type=click.Choice(["distinct", "repeated"]),
+    help="Draw the k positions of x without replacement, or with.  [default: distinct]",
+)
+@_run_options(
+    "phase_transition",
+    "quick: n = 400, minutes. adaptive: n = 1000, half an hour. paper: its own protocol, hours.",
+)
+def phase_transition(**options: Any) -> None:
+    """Fig. 1: the 50% success curves.
+
+    \b
+    Example:
+      hbot reproduce phase-transition -n 200 --kappa 0.3,0.5 --algorithms hbrotp,omp
+    """
+    from hbot_verify.report.synthetic_pages import transition_page
+
+    result, stem = _run("phase_transition", options)
+    rows = [
+        {
+            "noise": f"{p.noise:g}",
+            "algorithm": p.algorithm,
+            "kappa": f"{p.kappa:g}".ljust(4 * (p.kappa < 1), "0"),
+        }
+        | {name: f"{getattr(p, name):.4f}" for name in ("rho50", "low", "high")}
+        | {"trials": p.trials, "errors": p.errors}
+        for p in result.points
+    ]
+    _finish(transition_page(result), rows, stem, sum(p.errors for p in result.points))
+
+
+@reproduce.command()
+@_synthetic_options
+@click.option("--rho-step", type=float, help="Step of the mesh in k/m.")
+@_run_options("timing", "quick: n = 400, minutes. coarse: n = 1000. paper: its own mesh.")
+def timing(**options: Any) -> None:
+    """Fig. 2: time ratios to HBROTP. Run it on an idle machine.
+
+    \b
+    Example:
+      hbot reproduce timing --preset coarse --solver native
+    """
+    from hbot_verify.report.synthetic_pages import timing_page
+
+    result, stem = _run("timing", options | {"workers": options["workers"] or 1})
+    _finish(timing_page(result), list(map(asdict, result.points)), stem, result.errors)
+
+
+@reproduce.command()
+@_picture_options
+@_kappa_option
+@click.option("--max-iter", type=int, help="Passes for each column.  [default: 50]")
+@common.solver_option
+@_run_options("reconstruction", "quick: 128 pixels a side, minutes. paper: 512.")
+def reconstruction(**options: Any) -> None:
+    """Table 1 and Fig. 3: pictures from Gaussian measurements.
+
+    Pictures named lena, peppers and baboon are compared with the table, at 512 x 512.
+
+    \b
+    Example:
+      hbot reproduce reconstruction --preset paper --images pictures --only lena,peppers,baboon
+    """
+    _finish_images(*_run("reconstruction", options))
+
+
+@reproduce.command()
+@_picture_options
+@_list_option("--sigma", "sigmas", float, "Standard deviations of the noise.  [default: 2,4]")
+@click.option(
+    "--wavelet",
+    type=click.Choice(["stacked", "2d"]),
+    default="stacked",
+    help="stacked comes nearest to Table 2; 2d restores better.",
+)
+@_run_options("deblurring", "Both run the paper's size, 128 pixels a side, which takes a minute.")
+def deblurring(**options: Any) -> None:
+    """Table 2 and Fig. 4: blur each picture, add noise, and restore it.
+
+    Pictures named barbara, boats, cameraman, clock and goldhill are compared with the table.
+
+    \b
+    Example:
+      hbot reproduce deblurring --only camera --size 256 --wavelet 2d
+    """
+    _finish_images(*_run("deblurring", options))
+
+
+def _run(experiment: str, options: dict[str, Any]) -> tuple[Any, Path]:
+    from hbot_verify.files import atomic
+
+    folder, preset = options.pop("output"), _PRESETS[experiment][options.pop("preset")]
+    common.check_report(folder / experiment)
+    atomic.check_output(folder / f"{experiment}.csv")
+    where = {name: options.pop(name) for name in ("workers", "scheduler", "retry_errors")}
+    given = {name: value for name, value in options.items() if value is not None}
+    runner = hbot_verify.Runner(folder, progress=True, **where)
+    return getattr(hbot_verify, experiment)(**preset | given, runner=runner), folder / experiment
+
+
+def _finish_images(table: Any, stem: Path) -> None:
+    from hbot_verify.report.image_pages import image_page, result_rows
+
+    errors = sum(cell.error is not None for cell in table.cells)
+    _finish(image_page(table), result_rows(table), stem, errors)
+
+
+def _finish(page: Any, rows: list[dict[str, Any]], stem: Path, errors: int) -> None:
+    from hbot_verify.files.results import write_table
+
+    write_table(stem.with_suffix(".csv"), rows)
+    common.publish(page, stem)
+    if errors:
+        raise SystemExit(common.SOLVER_FAILED)

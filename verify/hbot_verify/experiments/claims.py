@@ -1,0 +1,178 @@
+"""What the text of Section 5 claims, judged on our results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from math import hypot, isnan
+from statistics import fmean, median
+
+from hbot_verify.experiments.images import ImageTable
+from hbot_verify.experiments.recovery import PAPER_ALGORITHMS
+from hbot_verify.experiments.timing import Timing
+from hbot_verify.experiments.transition import PhaseTransition
+
+SUPPORTED, NOT_SUPPORTED, UNDECIDED, NOT_RUN = "supported", "not supported", "undecided", "not run"
+_ROBUST = 0.02  # the published curves differ by this much where noise should not matter
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    verdict: str
+    evidence: str = ""
+
+
+def transition_claims(result: PhaseTransition) -> list[Claim]:
+    points = {(p.noise, p.algorithm, p.kappa): p for p in result.points if not isnan(p.rho50)}
+    leads = []  # over the nearest rival, in units of the 95% uncertainty of the difference
+    for (noise, name, kappa), ours in points.items():
+        rivals = [points.get((noise, other, kappa)) for other in PAPER_ALGORITHMS[1:]]
+        if name == "hbrotp" and kappa <= 0.5 and all(rivals):
+            leads.append(
+                min(
+                    2 * (ours.rho50 - r.rho50) / hypot(ours.high - ours.low, r.high - r.low)
+                    for r in rivals
+                    if r
+                )
+            )
+    ahead, behind = sum(lead > 1 for lead in leads), sum(lead < -1 for lead in leads)
+    verdict = NOT_SUPPORTED if behind else SUPPORTED if 2 * ahead > len(leads) else UNDECIDED
+    evidence = (
+        f"of {len(leads)} points, clearly ahead at {ahead}, clearly behind at {behind}, and "
+        "within the 95% intervals at the rest"
+    )
+    highest = Claim(
+        "HBROTP has the highest curve for κ ≤ 0.5", *((verdict, evidence) if leads else (NOT_RUN,))
+    )
+
+    drops: dict[str, list[float]] = {}
+    for (noise, name, kappa), point in points.items():
+        if noise and name in PAPER_ALGORITHMS and (0.0, name, kappa) in points:
+            drops.setdefault(name, []).append(points[0.0, name, kappa].rho50 - point.rho50)
+    as_claimed = all((fmean(drop) > _ROBUST) == (name == "l1") for name, drop in drops.items())
+    verdict = SUPPORTED if len(drops) == len(PAPER_ALGORITHMS) else NOT_RUN
+    evidence = ", ".join(f"{name} {fmean(drop):+.3f}" for name, drop in drops.items())
+    robust = Claim(
+        "All but ℓ1 are robust to noise",
+        verdict if as_claimed else NOT_SUPPORTED,
+        evidence
+        and f"mean drop of ρ with noise, where up to {_ROBUST} counts as robust: {evidence}",
+    )
+    return [highest, robust]
+
+
+def timing_claims(result: Timing) -> list[Claim]:
+    def most(
+        text: str, algorithm: str, test: Callable[[float], bool], quantity: str = "seconds"
+    ) -> Claim:
+        ratios = list(result.ratios(algorithm, quantity).values())
+        if not ratios:
+            return Claim(text, NOT_RUN)
+        count = sum(map(test, ratios))
+        evidence = (
+            f"at {count} of {len(ratios)} mesh points; the median ratio is {median(ratios):.2f}"
+        )
+        return Claim(text, SUPPORTED if 2 * count > len(ratios) else NOT_SUPPORTED, evidence)
+
+    return [
+        most(
+            "HBROTP is at least 1.6 times faster than ROTP2 in most areas",
+            "rotp2",
+            lambda r: r >= 1.6,
+        ),
+        most(
+            "The same, counting S2 solves in place of time",
+            "rotp2",
+            lambda r: r >= 1.6,
+            "s2_solves",
+        ),
+        most("HBROTP is mostly slower than PGROTP", "pgrotp", lambda r: r < 1),
+        most(
+            "The same, counting S2 solves in place of time", "pgrotp", lambda r: r < 1, "s2_solves"
+        ),
+        most("HBROTP takes more time than ℓ1", "l1", lambda r: r < 1),
+        most("HBROTP takes more time than OMP", "omp", lambda r: r < 1),
+    ]
+
+
+def image_claims(table: ImageTable, measure: str) -> list[Claim]:
+    """`measure` is "psnr_db" or "psnr_uint8_db"."""
+    cells = {(c.image, c.level, c.algorithm): c.outcome for c in table.cells if c.error is None}
+
+    def judge(text: str, margins: list[float], least: float, unit: str = "dB") -> Claim:
+        if not margins:
+            return Claim(text, NOT_RUN)
+        count = sum(margin > least for margin in margins)
+        evidence = (
+            f"{count} of {len(margins)}; margins {min(margins):+.2f} to {max(margins):+.2f} {unit}"
+        )
+        return Claim(text, SUPPORTED if count == len(margins) else NOT_SUPPORTED, evidence)
+
+    def beats(
+        text: str,
+        winners: str,
+        losers: str,
+        least: float = 0.0,
+        where: Callable[[str, float], bool] = lambda image, level: True,
+        quantity: str = measure,
+    ) -> Claim:
+        margins = [
+            outcome[quantity] - cells[image, level, loser][quantity]
+            for (image, level, name), outcome in cells.items()
+            for loser in losers.split()
+            if name in winners.split() and (image, level, loser) in cells and where(image, level)
+        ]
+        return judge(text, margins, least, "s" if quantity == "seconds" else "dB")
+
+    if table.experiment == "deblurring":
+        plb = "plb1 plb2"
+        return [
+            beats(
+                "At σ = 2, HBROTP beats PLB by 1.6 dB, except on Boats and Goldhill",
+                "hbrotp",
+                plb,
+                1.6,
+                lambda image, sigma: sigma == 2 and image not in ("boats", "goldhill"),
+            ),
+            beats(
+                "At σ = 4, HBROTP beats PLB by 2.2 dB",
+                "hbrotp",
+                plb,
+                2.2,
+                lambda _, sigma: sigma == 4,
+            ),
+            beats("HBROTP takes more time than PLB", "hbrotp", plb, quantity="seconds"),
+            beats("PLB1 is faster than PLB2", "plb2", "plb1", quantity="seconds"),
+        ]
+    ours = sorted((key, outcome[measure]) for key, outcome in cells.items() if key[2] == "hbrotp")
+    gains = [b - a for (first, a), (second, b) in pairwise(ours) if first[0] == second[0]]
+    rot = "rotp2 pgrotp"
+    return [
+        beats("HBROTP is always better than OMP", "hbrotp", "omp"),
+        beats("HBROTP is always worse than ℓ1", "l1", "hbrotp"),
+        *(
+            beats(
+                f"On {name.title()} at κ ≥ 0.4, HBROTP beats ROTP2 and PGROTP by {least} dB",
+                "hbrotp",
+                rot,
+                least,
+                partial(lambda image, kappa, name: image == name and kappa >= 0.4, name=name),
+            )
+            for name, least in (("lena", 1.88), ("peppers", 1.32))
+        ),
+        beats(
+            "At κ = 0.3, and on Baboon, ROTP2 and PGROTP beat HBROTP",
+            rot,
+            "hbrotp",
+            where=lambda image, kappa: kappa == 0.3 or image == "baboon",
+        ),
+        beats(
+            "On Baboon, ROTP2 and PGROTP equal (to 0.15 dB) or beat ℓ1",
+            rot,
+            "l1",
+            -0.15,
+            lambda image, _: image == "baboon",
+        ),
+        judge("HBROTP's quality rises with κ", gains, 0.0),
+    ]

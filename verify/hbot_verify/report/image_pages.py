@@ -1,0 +1,161 @@
+"""The reports of Sections 5.2 and 5.3."""
+
+from itertools import groupby
+from typing import Any
+
+from hbot_verify.experiments import claims, published
+from hbot_verify.experiments.images import Cell, ImageTable
+from hbot_verify.files.pictures import as_png
+from hbot_verify.report.page import Figure, Gallery, Page, Section, Table, label, provenance
+from hbot_verify.report.synthetic_pages import error_note
+
+# The title, the varied quantity, the side of the paper's pictures, and what counts as reproduced.
+_EXPERIMENTS = {
+    "reconstruction": ("Image reconstruction (Section 5.2, Table 1)", "kappa", 512, 1.0),
+    "deblurring": ("Deblurring (Section 5.3, Table 2)", "sigma", 128, 0.6),
+}
+_SYMBOLS = {"kappa": "κ", "sigma": "σ"}
+_UINT8 = (
+    "The uint8 measure takes the error in MATLAB's saturating 8-bit arithmetic: errors that darken "
+    "count as zero, and no square counts as more than 255. It is not a measure of quality. That "
+    "the paper used it is an inference from its numbers."
+)
+
+
+def result_rows(table: ImageTable) -> list[dict[str, Any]]:
+    """One row for each value of the paper's table. The input's own quality stands beside it."""
+    key = _EXPERIMENTS[table.experiment][1]
+    inputs = {(c.image, c.level): c.outcome for c in table.cells if c.algorithm == "input"}
+    return [
+        {"image": c.image, key: f"{c.level:g}", "algorithm": c.algorithm}
+        | {name: c.outcome.get(name) for name in ("psnr_db", "psnr_uint8_db", "ssim", "seconds")}
+        | {"input_psnr_db": inputs[c.image, c.level].get("psnr_db")}
+        for c in table.cells
+        if c.algorithm != "input"
+    ]
+
+
+def image_page(table: ImageTable) -> Page:
+    title, key, side, tolerance = _EXPERIMENTS[table.experiment]
+    printed, symbol = published.table(table.experiment), _SYMBOLS[key]
+    done = [cell for cell in table.cells if cell.error is None]
+    pairs = [
+        (cell, printed[cell.image, cell.level, cell.algorithm])
+        for cell in done
+        if (cell.image, cell.level, cell.algorithm) in printed
+        if table.originals[cell.image].shape == (side, side)
+    ]
+    verdict = (
+        f"No picture has one of the paper's names at {side} × {side}, so none is compared with "
+        "its table."
+    )
+    sections = []
+    if pairs:
+        true, saturated = (
+            sum(abs(cell.outcome[measure] - value) <= tolerance for cell, value in pairs)
+            for measure in ("psnr_db", "psnr_uint8_db")
+        )
+        verdict = (
+            f"Of {len(pairs)} published values, the true PSNR is within {tolerance:g} dB of "
+            f"{true}, and the uint8 measure of {saturated}."
+        )
+        rows = [
+            [
+                *_names(cell),
+                f"{cell.outcome['psnr_db']:.2f}",
+                f"{cell.outcome['psnr_uint8_db']:.2f}",
+                f"{value:.2f}",
+                f"{(off := cell.outcome['psnr_uint8_db'] - value):+.2f}",
+                "reproduced" if abs(off) <= tolerance else "not reproduced",
+            ]
+            for cell, value in pairs
+        ]
+        head = [
+            "Picture",
+            symbol,
+            "Algorithm",
+            "True PSNR",
+            "uint8 measure",
+            "Published",
+            "uint8 − published",
+            "Result",
+        ]
+        sections.append(Section("Beside the published table", [Table(head, rows)]))
+    found = {
+        measure: claims.image_claims(table, measure) for measure in ("psnr_db", "psnr_uint8_db")
+    }
+    verdicts = [
+        [true.text, true.verdict, true.evidence, other.verdict, other.evidence]
+        for true, other in zip(*found.values(), strict=True)
+    ]
+    galleries = [
+        Gallery(
+            f"{image}, {symbol} = {level:g}",
+            [Figure(as_png(table.originals[image]), "original"), *map(_picture, cells)],
+        )
+        for (image, level), cells in groupby(done, lambda cell: (cell.image, cell.level))
+    ]
+    baseline = (
+        "the blurred, noisy picture"
+        if key == "sigma"
+        else "the least-norm picture that fits the measurements"
+    )
+    flagged = [cell for cell in done if not cell.outcome.get("centered", True)]
+    return Page(
+        kind=table.experiment,
+        title=title,
+        verdict=verdict,
+        tone="neutral",
+        summary=[
+            *error_note(len(table.cells) - len(done)),
+            *(
+                f"S2 was not shown to give the centre for {' '.join(_names(cell))}."
+                for cell in flagged
+            ),
+            _quality_table(done, symbol),
+        ],
+        sections=[
+            Section(
+                "The claims of the text",
+                [
+                    Table(
+                        [
+                            "The paper's claim",
+                            "By true PSNR",
+                            "Evidence",
+                            "By the uint8 measure",
+                            "Evidence",
+                        ],
+                        verdicts,
+                    ),
+                    _UINT8,
+                ],
+            ),
+            *sections,
+            Section("Pictures", [f"The input is {baseline}.", *galleries]),
+            provenance(table.settings),
+        ],
+        data={"rows": result_rows(table), "claims": found, "settings": table.settings},
+    )
+
+
+def _names(cell: Cell) -> list[str]:
+    return [cell.image, f"{cell.level:g}", label(cell.algorithm)]
+
+
+def _quality_table(cells: list[Cell], symbol: str) -> Table:
+    names = list(dict.fromkeys(cell.algorithm for cell in cells))
+    rows = []
+    for (image, level), group in groupby(cells, lambda cell: (cell.image, cell.level)):
+        psnr = {cell.algorithm: f"{cell.outcome['psnr_db']:.2f}" for cell in group}
+        rows.append([image, f"{level:g}", *(psnr.get(name, "error") for name in names)])
+    return Table(["True PSNR (dB)", symbol, *map(label, names)], rows)
+
+
+def _picture(cell: Cell) -> Figure:
+    o, png = cell.outcome, cell.picture.read_bytes() if cell.picture.exists() else b""
+    time = "" if cell.algorithm == "input" else f", {o['seconds']:.3g} s"
+    lost = "" if png else "\nIts picture is no longer beside the rows."
+    return Figure(
+        png, f"{label(cell.algorithm)}: {o['psnr_db']:.2f} dB\nSSIM {o['ssim']:.3f}{time}{lost}"
+    )

@@ -1,0 +1,93 @@
+"""A report as data, and its two forms: one self-contained HTML page, and JSON."""
+
+import base64
+import dataclasses
+import json
+import math
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib import metadata, resources
+from typing import Any
+
+import jinja2
+import numpy as np
+
+import hbot
+
+FORMAT, VERSION = "hbot-report", 1
+LABELS = {"l1": "ℓ1", "plb1": "PLB1", "plb2": "PLB2", "input": "input"}
+
+
+@dataclass(frozen=True)
+class Table:
+    head: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    png: bytes
+    caption: str
+
+
+@dataclass(frozen=True)
+class Gallery:
+    title: str
+    pictures: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: Sequence[str | Table | Figure | Gallery]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    kind: str
+    title: str
+    verdict: str
+    tone: str  # "good", "bad" or "neutral"
+    summary: Sequence[str | Table]  # stands under the verdict, and in the terminal
+    sections: Sequence[Section]
+    data: dict[str, Any] = field(default_factory=dict)  # the numbers behind it, at full precision
+
+    def html(self) -> str:
+        source = (resources.files(__package__) / "page.html").read_text("utf-8")
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+        environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+        return environment.from_string(source).render(page=self, version=VERSION)
+
+    def json(self) -> str:
+        content = {"format": FORMAT, "version": VERSION} | _plain(self)
+        return json.dumps(content, indent=1, allow_nan=False) + "\n"
+
+
+def label(algorithm: str) -> str:
+    return LABELS.get(algorithm, algorithm.upper())
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    return "–" if value is None or not math.isfinite(value) else f"{value:.{digits}g}"
+
+
+def provenance(settings: dict[str, Any]) -> Section:
+    versions = {"hbot": hbot.__version__, "Python": platform.python_version()}
+    versions |= {name: metadata.version(name) for name in ("numpy", "scipy", "cvxpy")}
+    rows = [[name, str(value)] for name, value in (settings | versions).items()]
+    return Section("Settings and versions", [Table(["Name", "Value"], rows)])
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity or NaN, so those become null. Pictures are left out."""
+    if dataclasses.is_dataclass(value):
+        names = [each.name for each in dataclasses.fields(value) if each.name != "png"]
+        return {name: _plain(getattr(value, name)) for name in names}
+    if isinstance(value, dict):
+        return {str(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

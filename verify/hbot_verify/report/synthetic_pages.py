@@ -1,0 +1,229 @@
+"""The reports of Section 5.1: phase transitions and time ratios."""
+
+from dataclasses import astuple
+from math import isnan
+from statistics import fmean
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from hbot_verify.experiments import claims, published
+from hbot_verify.experiments.timing import Timing
+from hbot_verify.experiments.transition import PhaseTransition, Point
+from hbot_verify.report.canvas import COLORS, canvas
+from hbot_verify.report.page import Figure, Page, Section, Table, label, number, provenance
+
+_PAPER = {"n": 1000, "alpha": 5.0, "beta": 0.2}
+_PUBLISHED_RANGES = {
+    "rotp2": "1.2 to 3",
+    "pgrotp": "0.5 to 1.3",
+    "l1": "0.1 to 0.9",
+    "omp": "0.1 to 0.5",
+}
+
+
+def claim_table(found: list[claims.Claim]) -> Table:
+    return Table(["The paper's claim", "Verdict", "Evidence"], [astuple(claim) for claim in found])
+
+
+def error_note(count: int) -> list[str]:
+    note = (
+        f"{count} trials raised an error and are left out. The rows say why; --retry-errors "
+        "reruns them."
+    )
+    return [note] if count else []
+
+
+def differences(result: PhaseTransition) -> list[tuple[Point, float]]:
+    """From Fig. 1. Noisy l1 at kappa <= 0.25 almost never succeeds, so it has no 50% point."""
+    figure = published.figure_1()
+    return [
+        (p, p.rho50 - figure[p.noise, p.algorithm, p.kappa])
+        for p in result.points
+        if (p.noise, p.algorithm, p.kappa) in figure and not isnan(p.rho50)
+        if not (p.algorithm == "l1" and p.noise and p.kappa <= 0.25)
+    ]
+
+
+def transition_page(result: PhaseTransition) -> Page:
+    figure, found = published.figure_1(), claims.transition_claims(result)
+    offsets = differences(result) if _PAPER.items() <= result.settings.items() else []
+    verdict = (
+        "Fig. 1 is drawn for orientation only: it is for n = 1000, α = 5, β = 0.2 and its own κ."
+    )
+    if offsets:
+        worst, largest = max(offsets, key=lambda pair: abs(pair[1]))
+        verdict = (
+            f"Over {len(offsets)} points, the mean absolute difference from Fig. 1 is "
+            f"{fmean(abs(d) for _, d in offsets):.4f}. The largest is {largest:+.3f}, for "
+            f"{label(worst.algorithm)} at κ = {worst.kappa:g}."
+        )
+    rows = [
+        [
+            f"{p.noise:g}",
+            label(p.algorithm),
+            f"{p.kappa:g}",
+            f"{p.rho50:.3f}",
+            f"{p.low:.3f} to {p.high:.3f}",
+            number(figure.get((p.noise, p.algorithm, p.kappa))),
+            p.trials,
+        ]
+        for p in result.points
+    ]
+    caption = (
+        "The 50% points, from a logistic fit by Firth's penalised likelihood, with 95% profile "
+        "intervals. The comparison with Fig. 1 leaves out noisy ℓ1 at κ ≤ 0.25, which almost "
+        "never succeeds."
+    )
+    return Page(
+        kind="phase_transition",
+        title="Phase transitions (Section 5.1, Fig. 1)",
+        verdict=verdict,
+        tone="neutral",
+        summary=[*error_note(sum(p.errors for p in result.points)), claim_table(found)],
+        sections=[
+            Section(
+                "Our curves over the published ones", [Figure(transition_plot(result), caption)]
+            ),
+            Section(
+                "Points",
+                [
+                    Table(
+                        [
+                            "Noise",
+                            "Algorithm",
+                            "κ",
+                            "ρ at 50%",
+                            "95% interval",
+                            "Published",
+                            "Trials",
+                        ],
+                        rows,
+                    )
+                ],
+            ),
+            provenance(result.settings),
+        ],
+        data={"points": result.points, "claims": found, "settings": result.settings},
+    )
+
+
+def transition_plot(result: PhaseTransition) -> bytes:
+    figure = published.figure_1()
+    noises = list(dict.fromkeys(p.noise for p in result.points))
+    names = list(dict.fromkeys(p.algorithm for p in result.points))
+    with canvas(1, len(noises), 4.6, sharey=True) as drawing:
+        for axes, noise in zip(drawing.axes, noises, strict=True):
+            for index, name in enumerate(names):
+                color = COLORS[index % len(COLORS)]
+                ours = sorted(
+                    (p.kappa, p.rho50, p.low, p.high)
+                    for p in result.points
+                    if (p.noise, p.algorithm) == (noise, name)
+                )
+                kappa, rho, low, high = np.array(ours).T
+                axes.errorbar(
+                    kappa,
+                    rho,
+                    [rho - low, high - rho],
+                    fmt="o-",
+                    ms=3,
+                    lw=1.2,
+                    color=color,
+                    label=label(name),
+                )
+                theirs = [
+                    (key[2], value) for key, value in figure.items() if key[:2] == (noise, name)
+                ]
+                if theirs:
+                    axes.plot(*zip(*theirs, strict=True), "--", lw=1, color=color)
+            kind = f"noise {noise:g}" if noise else "exact"
+            axes.set(
+                title=(
+                    f"n = {result.settings['n']}, {kind}, {result.settings['positions']} positions"
+                ),
+                xlabel="κ = m/n",
+            )
+            axes.grid(alpha=0.25)
+        drawing.axes[0].set_ylabel("ρ = k/m at 50% success")
+        handles = drawing.axes[0].get_legend_handles_labels()[0]
+        handles.append(Line2D([], [], ls="--", lw=1, color="black", label="published"))
+        drawing.figure.legend(
+            handles=handles, loc="outside lower center", ncols=min(len(handles), 7)
+        )
+    return drawing.png
+
+
+def timing_page(result: Timing) -> Page:
+    found, solver = claims.timing_claims(result), result.settings["solver"]
+    sections = []
+    for quantity, title, caption in (
+        (
+            "seconds",
+            "Time over HBROTP's",
+            f"Mean CPU time of the successful trials, with the solver {solver}.",
+        ),
+        (
+            "s2_solves",
+            "S2 solves over HBROTP's",
+            "The number of solves of (2.5), which is the same for every solver.",
+        ),
+    ):
+        if png := timing_plot(result, quantity):
+            sections.append(
+                Section(
+                    title, [Figure(png, f"{caption} Blank: one of the two recovers in under 90%.")]
+                )
+            )
+    ranges = [
+        [label(name), f"{min(ratios):.2f} to {max(ratios):.2f}", text]
+        for name, text in _PUBLISHED_RANGES.items()
+        if (ratios := result.ratios(name).values())
+    ]
+    kappas = len({p.kappa for p in result.points})
+    return Page(
+        kind="timing",
+        title="Time ratios (Section 5.1, Fig. 2)",
+        verdict=(
+            f"Timed with the solver {solver}. The paper timed CVX with MOSEK, and the ratios "
+            "depend on the solver."
+        ),
+        tone="neutral",
+        summary=[
+            f"The mesh has {kappas} values of κ and steps of {result.settings['rho_step']:g} in "
+            f"ρ, at n = {result.settings['n']}. The paper's has 13 and 0.02, at n = 1000.",
+            *error_note(result.errors),
+            claim_table(found),
+        ],
+        sections=[
+            *sections,
+            Section(
+                "Ranges",
+                [Table(["Algorithm", "Our ratios", "Colour scale of Fig. 2, about"], ranges)],
+            ),
+            provenance(result.settings),
+        ],
+        data={"points": result.points, "claims": found, "settings": result.settings},
+    )
+
+
+def timing_plot(result: Timing, quantity: str) -> bytes | None:
+    names = dict.fromkeys(p.algorithm for p in result.points if p.algorithm != "hbrotp")
+    maps = {
+        name: ratios for name in names if any((ratios := result.ratios(name, quantity)).values())
+    }
+    if not maps:
+        return None
+    kappas, rhos = (sorted({getattr(p, axis) for p in result.points}) for axis in ("kappa", "rho"))
+    rows = (len(maps) + 1) // 2
+    with canvas(rows, 2, 3.3 * rows) as drawing:
+        for axes, (name, ratios) in zip(drawing.axes, maps.items(), strict=False):
+            grid = [[ratios.get((kappa, rho), np.nan) for kappa in kappas] for rho in rhos]
+            drawing.figure.colorbar(axes.imshow(grid, origin="lower", aspect="auto"), ax=axes)
+            axes.set(title=f"{label(name)} / HBROTP", xlabel="κ = m/n", ylabel="ρ = k/m")
+            for set_ticks, values in ((axes.set_xticks, kappas), (axes.set_yticks, rhos)):
+                places = range(0, len(values), 1 + len(values) // 9)
+                set_ticks(places, [f"{values[place]:g}" for place in places])
+        for axes in drawing.axes[len(maps) :]:
+            axes.remove()
+    return drawing.png

@@ -1,0 +1,108 @@
+"""The figures of `hbot verify`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.patches import Patch
+
+from hbot_verify.report.canvas import COLORS, canvas
+from hbot_verify.report.page import label
+from hbot_verify.theory.applicability import Applicability
+from hbot_verify.theory.guarantees import PAPER_ALGORITHMS
+from hbot_verify.theory.suite import ConvergenceMap, Decay
+from hbot_verify.theory.tally import Tally
+
+_FLOOR = 1e-16
+_CONVERGES, _FAILS = "#cfe8d5", "#e4e4e4"
+
+
+def decay_plot(decays: Sequence[Decay]) -> bytes:
+    with canvas(1, 4, 3.3, sharey=True) as drawing:
+        for axes, algorithm in zip(drawing.axes, PAPER_ALGORITHMS, strict=True):
+            for decay, color in zip(
+                (d for d in decays if d.algorithm == algorithm), COLORS, strict=False
+            ):
+                errors, bounds = (
+                    np.log10(np.maximum(z, _FLOOR)) for z in (decay.errors, decay.bounds)
+                )
+                axes.plot(
+                    np.arange(bounds.size) + 1,
+                    bounds,
+                    "--",
+                    color=color,
+                    label=f"bound, {decay.signal}",
+                )
+                axes.plot(
+                    np.arange(errors.size) + 1,
+                    errors,
+                    "o-",
+                    color=color,
+                    ms=3,
+                    label=f"error, {decay.signal}",
+                )
+                axes.set(title=f"{label(algorithm)}, θ = {decay.theta:.3f}", xlabel="p")
+            axes.xaxis.get_major_locator().set_params(integer=True)
+        drawing.axes[0].set_ylabel("log₁₀ of the error of xᵖ")
+        drawing.figure.legend(
+            *drawing.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+        )
+    return drawing.png
+
+
+def region_plot(maps: Sequence[ConvergenceMap]) -> bytes:
+    with canvas(2, 2, 6.2, sharex=True, sharey=True) as drawing:
+        for axes, found in zip(drawing.axes, maps, strict=True):
+            steps = np.log(found.alphas), np.array(found.betas)
+            across, up = (np.append(z, 2 * z[-1] - z[-2]) - (z[1] - z[0]) / 2 for z in steps)
+            colors = ListedColormap([_FAILS, _CONVERGES])
+            axes.pcolormesh(np.exp(across), up, found.converged, cmap=colors, vmin=0, vmax=1)
+            found.region.plot(axes, color=COLORS[0], alpha=0.75, lw=0, label="the theorem's region")
+            axes.plot(5, 0.2, "*", color=COLORS[1], ms=12, label="Sections 5.1 and 5.2")
+            axes.plot(1, 0.8, "D", color=COLORS[1], ms=6, label="Section 5.3")
+            axes.set(
+                xscale="log",
+                title=f"{label(found.algorithm)}, {found.region.equation}",
+                xlabel="α",
+                ylabel="β",
+            )
+            ticks = [0.1, 0.2, 0.5, 1, 2, 5]
+            axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+            axes.set_xlim(np.exp(across[[0, -1]]))
+            axes.label_outer()
+        handles = [Patch(color=_CONVERGES, label="converged"), Patch(color=_FAILS, label="did not")]
+        handles += drawing.axes[0].get_legend_handles_labels()[0]
+        drawing.figure.legend(handles=handles, loc="outside lower center", ncols=5)
+    return drawing.png
+
+
+def tightness_plot(tallies: dict[str, Tally]) -> bytes:
+    names = [name for name, tally in tallies.items() if tally.closest]
+    kinds = {"random": "o", "tight": "s", "runs": "^", "search": "x"}
+    with canvas(1, 1, 3.6) as drawing:
+        axes = drawing.axes[0]
+        for (kind, marker), color in zip(kinds.items(), COLORS, strict=False):
+            ratios = [tallies[name].closest.get(kind, np.nan) for name in names]
+            axes.plot(names, ratios, marker, color=color, mfc="none", label=kind)
+        axes.axhline(1, color="black", lw=0.8)
+        axes.set_ylabel("left side / right side")
+        axes.tick_params(axis="x", rotation=90)
+        axes.grid(axis="x", alpha=0.3)
+        drawing.figure.legend(loc="outside right center", title="inputs")
+    return drawing.png
+
+
+def own_region_plot(fitting: Sequence[Applicability]) -> bytes:
+    with canvas(1, len(fitting), 3.2) as drawing:
+        for axes, each in zip(drawing.axes, fitting, strict=True):
+            assert each.guarantee.region is not None
+            each.guarantee.region.plot(axes, color=COLORS[0], alpha=0.4, lw=0, label="admissible")
+            axes.plot(*each.guarantee.region.best, "o", color=COLORS[0], label="least θ")
+            axes.plot(
+                each.alpha, each.beta, "*", color=COLORS[1], ms=12, label="the setting judged"
+            )
+            axes.set(title=label(each.algorithm), xlabel="α", ylabel="β")
+        drawing.figure.legend(
+            *drawing.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3
+        )
+    return drawing.png
