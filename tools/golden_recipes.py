@@ -106,7 +106,8 @@ def ingredients(recipe: Recipe, rng: np.random.Generator) -> dict[str, Any]:
     y = (A @ x + noise) * {"tiny": 1e-8, "huge": 1e8, "zero_y": 0.0}.get(twist, 1.0)
     if twist == "tie":  # all in exact binary fractions, so that the tie is one in any arithmetic
         signs = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
-        A, y = np.hstack([np.eye(4), signs / 2]), np.array([4.0, 0.0, 0.0, 0.0])
+        A, binary = np.hstack([np.eye(4), signs / 2]), VARIANTS[recipe.algorithm].s2 == "binary"
+        y = np.array([4.0, 1, 1, 0] if binary else [4.0, 2, 0, 0])
     if twist == "thin":
         A, y, x0, x1 = _thin_face(recipe, rng)
     return {"A": A, "y": y, "x0": x0, "x1": x1}

@@ -58,12 +58,12 @@ class ProblemFiles:
                 self._tell(f"{file.path.name}: took the 0 in its first line for a header")
                 Y = Y[1:]
         if Y.ndim != 2 or len(Y) != m:
-            if len(Y) == n:
+            if len(self._matrix.extent) == 1 and len(variable.extent) == 2:
+                remedy = "Give the file of A first, and that of y second."
+            elif len(Y) == n:
                 remedy = (
                     "A seems to be stored as its transpose: save A' instead, or pass --transpose."
                 )
-            elif len(self._matrix.extent) == 1 and Y.ndim == 2:
-                remedy = "Give the file of A first, and that of y second."
             else:
                 remedy = "y needs one row for each row of A."
             raise InputError(f"A is {m} x {n} but y is {' x '.join(map(str, Y.shape))}. {remedy}")

@@ -37,8 +37,9 @@ def write_result(path: Path, results: list[Result], algorithm: str) -> None:
     suffix = path.suffix.lower()
     x = results[0].x if len(results) == 1 else np.column_stack([each.x for each in results])
     if suffix in (".npy", ".csv"):
-        with atomic.replacing(path) as stream:
-            np.save(stream, x) if suffix == ".npy" else np.savetxt(stream, x, "%.17g", ",")
+        content = io.BytesIO()  # straight into a file, np.save can miss a failed write
+        np.save(content, x) if suffix == ".npy" else np.savetxt(content, x, "%.17g", ",")
+        atomic.write_bytes(path, content.getvalue())
         return
     arrays = {
         "x": x,

@@ -67,6 +67,8 @@ class _Parser:
         if first:
             self.notes.append(f"skipped the text above line {rows[first][0]}")
         titles, body = rows[first - 1][1] if first else None, rows[first:]
+        if self.delimiter and sample[first][1].rstrip(" ").endswith(self.delimiter):
+            self.notes.append("ignored the empty cells at the ends of the rows")
         if len(body) > 1 and self._is_numbered_header(body, titled=titles is not None):
             self.notes.append(f"took line {body[0][0]} for column numbers")
             titles, body = body[0][1], body[1:]
@@ -88,11 +90,7 @@ class _Parser:
     def _find_delimiter(self, sample: list[str]) -> str | None:
         # Titles have their own punctuation, so look only at lines that end in a number.
         data = [line for line in sample if re.search(r"[\d.][\"'\s;,|]*$", line)]
-        data = (
-            data[len(data) // 2 :]
-            if len(data) < 4
-            else [line for line in data if not re.search(r"[^\W\deEdD]", line)] or data[2:]
-        )
+        data = [line for line in data if not re.search(r"[^\W\deEdD]", line)] or data[-2:]
         bare = [re.sub(r'"[^"]*"', "0", line) for line in data]
         for mark in ";\t|":
             if bare and all(mark in line.strip(" ") for line in bare):
