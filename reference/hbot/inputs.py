@@ -111,7 +111,8 @@ def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:
 def _scalar(name: str, value: Any) -> float:
     if isinstance(value, np.ndarray) and value.size == 1:  # as loadmat returns scalars
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < math.inf:
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not abs(value) < math.inf:
         raise InputError(f"{name} must be one finite real number, but is {value!r}.")
     if abs(value) > tolerances.MAX_MAGNITUDE:
         raise InputError(f"{name} must be at most {tolerances.MAX_MAGNITUDE:g} in size. Lower it.")

@@ -63,14 +63,18 @@ def wavelet_matrix(n: int) -> Array:
     return operators.wavelet(n, min(_LEVELS, n.bit_length() - 1)).T @ np.eye(n)
 
 
+def measured(X: Array, kappa: float, seed: int) -> tuple[Array, Array]:
+    """A, and Y = AC with C = W X W^T: one A measures every column of C."""
+    m, n = rows_for(kappa, len(X)), len(X)
+    A = gaussian_matrix(generator_for(seed=seed, m=m, n=n), m, n)
+    return A, A @ (wavelet_matrix(n) @ X @ wavelet_matrix(X.shape[1]).T)
+
+
 def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Record:
-    """C = W X W^T. One A measures every column of C, and each column is recovered alone."""
+    """Each column is recovered alone."""
     X, name = originals[trial["image"]], trial["algorithm"]
-    n = len(X)
-    m, k = rows_for(trial["kappa"], n), ceil(n / 10)
-    left, right = wavelet_matrix(n), wavelet_matrix(X.shape[1])
-    A = gaussian_matrix(generator_for(seed=settings["seed"], m=m, n=n), m, n)
-    Y = A @ (left @ X @ right.T)
+    (A, Y), k = measured(X, trial["kappa"], settings["seed"]), ceil(len(X) / 10)
+    left, right = map(wavelet_matrix, X.shape)
     start = time.process_time()
     if name == BASELINE:
         C = np.linalg.pinv(A) @ Y

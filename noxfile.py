@@ -1,0 +1,122 @@
+"""Every check of the project. `nox` runs lint and tests; `nox -l` lists the slow sessions."""
+
+import shutil
+from pathlib import Path
+
+import nox
+
+nox.options.sessions = ["lint", "tests"]
+nox.options.default_venv_backend = "venv"
+
+ROOT = Path(__file__).parent.resolve()
+SOLVER_RESULTS = ROOT / "build" / "solvers"
+# The extra that each solver needs, beyond what hbot requires.
+SOLVERS = dict.fromkeys(("native", "clarabel", "osqp", "scs", "highs", "piqp"), "") | {
+    "mosek": "[mosek]"
+}
+EVERYTHING = ".[test,mosek,scip,dask]"
+
+
+def pytest(session: nox.Session) -> None:
+    session.run("pytest", *(session.posargs or ("-q", "-n", "auto", "--maxprocesses", "4")))
+
+
+@nox.session
+def lint(session: nox.Session) -> None:
+    """Ruff on all code, and mypy on the source."""
+    session.install("-e", ".[lint]")
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+    session.run("mypy")
+
+
+@nox.session
+def tests(session: nox.Session) -> None:
+    """The test suite. Tests that need Octave, a C compiler or a MOSEK licence skip without it."""
+    session.install("-e", EVERYTHING)
+    pytest(session)
+
+
+@nox.session
+def lowest(session: nox.Session) -> None:
+    """The test suite on the lowest declared version of every dependency."""
+    project = nox.project.load_toml("pyproject.toml")["project"]
+    extras = project["optional-dependencies"]
+    declared = [
+        each for name in ("test", "mosek", "scip", "dask") for each in extras[name]
+    ] + project["dependencies"]
+    session.install(*(each.replace(">=", "==") for each in declared), "-e", ".")
+    pytest(session)
+
+
+@nox.session
+def verify(session: nox.Session) -> None:
+    """The thorough form of `hbot verify`."""
+    session.install("-e", ".")
+    session.run("hbot", "verify", "--effort", "thorough", "-o", "build/verify", *session.posargs)
+
+
+@nox.session
+def golden(session: nox.Session) -> None:
+    """Regenerate data/golden, confirming every case."""
+    session.install("-e", ".[test]")
+    session.run("python", "tools/make_golden.py", *session.posargs)
+
+
+@nox.session
+def bench(session: nox.Session) -> None:
+    """All figures of docs/performance.md. Run it on an idle machine."""
+    session.install("-e", ".[bench]")
+    session.run("python", "tools/bench.py", *session.posargs)
+
+
+@nox.session
+def figures(session: nox.Session) -> None:
+    """Redraw docs/figures."""
+    session.install("-e", ".")
+    session.run("python", "tools/draw_figures.py")
+
+
+@nox.session
+@nox.parametrize("name", list(SOLVERS), ids=list(SOLVERS))
+def solver(session: nox.Session, name: str) -> None:
+    """The golden cases and the theorem checks through one solver, then the table of all."""
+    session.install("-e", f".{SOLVERS[name]}")
+    session.notify("solver_table")
+    said = session.run(
+        "python", "tools/solver_table.py", SOLVER_RESULTS, name, silent=True, stderr=None
+    )
+    if said and said.startswith("skipped: "):
+        session.skip(said.removeprefix("skipped: ").strip())
+
+
+@nox.session
+def solver_table(session: nox.Session) -> None:
+    """Gather the results of the `solver` sessions."""
+    session.install("-e", ".")
+    session.run("python", "tools/solver_table.py", SOLVER_RESULTS)
+
+
+@nox.session
+def twin(session: nox.Session) -> None:
+    """The MATLAB-language twin over the golden cases, on GNU Octave."""
+    if shutil.which("octave-cli") is None:
+        session.skip("GNU Octave is not installed")
+    session.install("-e", ".")
+    octave = ("octave-cli", "--path", ROOT / "reference" / "matlab", "--eval", "hbot_port")
+    session.run("hbot", "conform", "--junit", "build/twin.xml", "--", *octave)
+
+
+@nox.session
+@nox.parametrize("source", ["wheel", "sdist", "git"], ids=["wheel", "sdist", "git"])
+def package(session: nox.Session, source: str) -> None:
+    """Install a wheel, an sdist or the last commit, and use it outside the checkout."""
+    if source == "git":
+        session.install(f"git+{ROOT.as_uri()}")
+    else:
+        built = Path(session.create_tmp()).resolve() / "dist"
+        shutil.rmtree(built, ignore_errors=True)
+        session.install("build")
+        session.run("python", "-m", "build", f"--{source}", "--outdir", built)
+        session.install(next(built.iterdir()))
+    session.run("python", "-I", "tools/use_installed.py")

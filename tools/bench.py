@@ -1,0 +1,37 @@
+"""Measure every figure of docs/performance.md, or the parts named. Run: nox -s bench"""
+
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+import bench_dense
+import bench_harness
+import bench_large
+
+PARTS = {
+    "solvers": bench_dense.solvers,
+    "dgemm": bench_dense.dgemm_share,
+    "rivals": bench_dense.rivals,
+    "threads": bench_dense.threads,
+    "deblurring": bench_large.deblurring,
+    "dct": bench_large.subsampled_dct,
+    "memory": bench_large.dense_memory,
+    "ric": bench_harness.isometry,
+    "files": bench_harness.files,
+    "start": bench_harness.start_up,
+}
+
+
+def main(names: list[str]) -> None:
+    if not set(names) <= set(PARTS):
+        raise SystemExit(f"Choose from: {', '.join(PARTS)}.")
+    packages = ("numpy", "scipy", "cvxpy", "clarabel", "osqp", "scs", "piqp", "highspy")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(", ".join(f"{name} {version(name)}" for name in packages))
+    for name in names or PARTS:
+        print(f"\n## {name}\n\n{PARTS[name]()}", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

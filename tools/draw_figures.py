@@ -1,0 +1,65 @@
+"""Redraw docs/figures from the rows in data/results and from short runs. Run: nox -s figures"""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import hbot_verify
+from hbot_verify import Runner
+from hbot_verify.experiments.images import ImageTable
+from hbot_verify.files import atomic
+from hbot_verify.report import synthetic_pages, theory_plots
+from hbot_verify.report.canvas import canvas
+from hbot_verify.report.page import label
+from hbot_verify.theory.suite import EFFORTS, verify_theory
+
+ROOT = Path(__file__).parents[1]
+
+
+def strip(table: ImageTable) -> bytes:
+    """The one picture of a table, beside what each algorithm made of it."""
+    panels = [("original", *table.originals.values())] + [
+        (
+            f"{label(cell.algorithm)}: {cell.outcome['psnr_db']:.1f} dB",
+            hbot_verify.read_picture(cell.picture),
+        )
+        for cell in table.cells
+    ]
+    with canvas(1, len(panels), 10 / len(panels) + 0.3) as drawing:
+        for axes, (title, picture) in zip(drawing.axes, panels, strict=True):
+            axes.imshow(picture, cmap="gray", vmin=0, vmax=255)
+            axes.set_title(title)
+            axes.axis("off")
+    return drawing.png
+
+
+def figures(runner: Runner) -> Iterator[tuple[str, bytes | None]]:
+    for positions in ("distinct", "repeated"):
+        curves = hbot_verify.phase_transition(solver="native", positions=positions, runner=runner)
+        yield f"transition_{positions}", synthetic_pages.transition_plot(curves)
+    times = hbot_verify.timing(solver="native", runner=runner)
+    yield "timing", synthetic_pages.timing_plot(times, "seconds")
+    yield "s2_solves", synthetic_pages.timing_plot(times, "s2_solves")
+    found = verify_theory(EFFORTS["default"], 0, "native", lambda done, total: None)
+    yield "decay", theory_plots.decay_plot(found.decays)
+    yield "regions", theory_plots.region_plot(found.maps)
+    yield "deblurring", strip(hbot_verify.deblurring(names=["camera"], sigmas=[2], runner=runner))
+    recovered = hbot_verify.reconstruction(
+        names=["camera"],
+        kappas=[0.4],
+        algorithms=["hbrotp", "l1", "omp"],
+        solver="native",
+        runner=runner,
+    )
+    yield "reconstruction", strip(recovered)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        for pattern in ("phase_transition-*.jsonl", "timing-*.jsonl"):
+            for rows in (ROOT / "data" / "results").glob(pattern):
+                shutil.copy(rows, folder)
+        for name, png in figures(Runner(folder)):
+            assert png is not None
+            atomic.write_bytes(ROOT / "docs" / "figures" / f"{name}.png", png)

@@ -1,0 +1,41 @@
+"""Run the main commands of an installed hbot in an empty folder. Run: nox -s package"""
+
+import shutil
+import subprocess
+import sysconfig
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import hbot
+import hbot_verify
+
+_PORT = Path(__file__).parents[1] / "docs" / "examples" / "port.py"
+
+
+def main(folder: Path) -> None:
+    scripts, packages = (Path(sysconfig.get_path(name)) for name in ("scripts", "purelib"))
+    for module in (hbot, hbot_verify):
+        home = Path(str(module.__file__)).parent
+        if not home.is_relative_to(packages) or not (home / "py.typed").exists():
+            raise SystemExit(f"{home} is not an installed, typed package")
+
+    def run(*words: object) -> None:
+        subprocess.run([scripts / "hbot", *map(str, words)], cwd=folder, check=True)
+
+    A, x = hbot_verify.gallery.simplex(32).A, np.zeros(32)
+    x[[3, 16]] = 1.5, -2
+    np.savez(folder / "problem.npz", A=A, y=A @ x, k=2)
+    run("--version")
+    run("solve", "problem.npz", "-o", "x.npy")
+    np.testing.assert_allclose(np.load(folder / "x.npy"), x, atol=1e-12)
+    run("verify")
+    shutil.copy(_PORT, folder)
+    run("conform", "--algorithm", "hbrotp", "--", scripts / "python", _PORT.name, "{}")
+    run("reproduce", "phase-transition", "-n", 60, "--kappa", 0.5, "--algorithms", "omp")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        main(Path(name))
