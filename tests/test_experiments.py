@@ -218,4 +218,4 @@ def test_own_pictures_of_odd_size_and_name(cli, words):
 def test_the_phantom_reproduces_its_row_of_table_2(cli):
     cli("reproduce", "deblurring", "--only", "shepp-logan", "--sigma", 4, "--workers", 1)
     report = json.loads(Path("hbot-results/deblurring.json").read_text("utf-8"))
-    assert "true PSNR is within 0.6 dB of 0, and the uint8 measure of 3" in report["verdict"]
+    assert "matches 0 of 3 published values, and the uint8 measure matches 3" in report["verdict"]

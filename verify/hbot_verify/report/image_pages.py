@@ -56,8 +56,8 @@ def image_page(table: ImageTable) -> Page:
             for measure in ("psnr_db", "psnr_uint8_db")
         )
         verdict = (
-            f"Of {len(pairs)} published values, the true PSNR is within {tolerance:g} dB of "
-            f"{true}, and the uint8 measure of {saturated}."
+            f"Within {tolerance:g} dB, the true PSNR matches {true} of {len(pairs)} published "
+            f"values, and the uint8 measure matches {saturated}."
         )
         rows = [
             [
