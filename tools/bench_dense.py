@@ -1,11 +1,12 @@
 """HBROTP on dense matrices of the paper's size."""
 
+import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import count
+from itertools import product
 from statistics import median
 from typing import Any
 from unittest.mock import patch
@@ -23,40 +24,39 @@ from hbot.subproblem.solvers import OPEN_SOLVERS
 from hbot_verify.experiments.recovery import SUCCESS
 from markdown_table import markdown_table
 
-_PATIENCE = 150  # seconds, after which a solver's run is cut at the end of its pass
+_PATIENCE = 300  # times native's run, after which a solver's is cut at the end of its pass
+_DRAWS = 3
 
 
 def _without_a_cycle(m: int, n: int, k: int) -> int:
     """The first draw with 50 different subproblems. Repeated ones would cost no solver anything."""
-    for repeat in count():
+    for repeat in range(100):
         trace = hbot.hbrotp(*problem(m, n, k, repeat)[:2], k, solver="native", trace=True).trace
         if trace is not None and np.unique(trace.U, axis=1).shape[1] == 50:
-            break
-    return repeat
+            return repeat
+    raise SystemExit(f"No run at {m} x {n}, k = {k} lasts 50 passes without a cycle.")
 
 
 def solvers() -> str:
     rows = []
     for solver in OPEN_SOLVERS:  # imports are not timed
         hbot.hbrotp(*problem(10, 20, 2)[:2], 2, solver=solver)
-    failing = 400, 1000, 240
-    for (m, n, k), repeat in (
-        ((400, 1000, 150), 0),
-        ((154, 512, 52), 0),
-        (failing, _without_a_cycle(*failing)),
-    ):
+    failing = 400, 1000, 190  # at a larger k, runs soon end at a fixed point
+    draws = product(((400, 1000, 150), (154, 512, 52)), range(_DRAWS))
+    for (m, n, k), repeat in (*draws, (failing, _without_a_cycle(*failing))):
         A, y, _ = problem(m, n, k, repeat)
         run = partial(hbot.hbrotp, A, y, k, trace=True)
         with threadpool_limits(1):
             seconds, native = timed(partial(run, solver="native"), 9)
             cells = [_against(native, seconds, run, solver) for solver in OPEN_SOLVERS]
         passes = f"{native.iterations} ({native.stop_reason})"
-        rows.append([f"{m} × {n}, k = {k}", passes, f"{seconds:.3f} s", *cells])
-    return markdown_table(["Problem", "Passes", "native", *OPEN_SOLVERS], rows)
+        rows.append([f"{m} × {n}, k = {k}", repeat, passes, f"{seconds:.3f} s", *cells])
+        print(*rows[-1], sep=" | ", file=sys.stderr)  # this part takes many minutes
+    return markdown_table(["Problem", "Draw", "Passes", "native", *OPEN_SOLVERS], rows)
 
 
 def _against(native: Any, native_seconds: float, run: Callable[..., Any], solver: str) -> str:
-    deadline = time.perf_counter() + _PATIENCE
+    deadline = time.perf_counter() + _PATIENCE * native_seconds
     try:
         seconds, result = timed(
             lambda: run(solver=solver, callback=lambda _: time.perf_counter() > deadline)
