@@ -51,16 +51,12 @@ def measure(name: str) -> dict[str, Any]:
     center, raw = golden_counts(name, "center"), golden_counts(name, "raw")
     tallies = verify_theory(EFFORTS["quick"], 0, name, lambda done, total: None).tallies
     holding = sum(tally.status is Status.HOLDS for tally in tallies.values())
-    passed = (center["same"], raw["valid"], holding) == (
-        center["cases"],
-        raw["certified"],
-        len(tallies),
-    )
+    agrees = center["same"] == center["cases"] and raw["valid"] == raw["certified"]
     return found | {
         "center": center,
         "raw": raw,
         "theory": f"{holding}/{len(tallies)}",
-        "passed": passed,
+        "passed": agrees and holding == len(tallies),
     }
 
 

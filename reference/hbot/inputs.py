@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from hbot import tolerances
 from hbot.errors import InputError
-from hbot.linear import Array, Matrix
+from hbot.linear import Array, Matrix, norm
 
 
 def as_matrix(A: Any) -> Matrix:
@@ -135,10 +135,8 @@ def _as_operator(A: Any) -> LinearOperator:
     except (NotImplementedError, AttributeError, TypeError):
         raise InputError("A is an operator with no transpose. Give it an rmatvec.") from None
     forward, backward = as_vector("A", forward), as_vector("A", backward)
-    size = np.linalg.norm(forward) * np.linalg.norm(r) + np.linalg.norm(backward) * np.linalg.norm(
-        x
-    )
-    if abs(forward @ r - x @ backward) > tolerances.RAW_GAP * size:
+    size = norm(forward) * norm(r) + norm(backward) * norm(x)
+    if abs(forward @ r - x @ backward) > tolerances.ADJOINT * size:
         raise InputError("A's rmatvec is not the transpose of its matvec. Check it by a dot test.")
     # Copies, since an operator may hand back its argument or a buffer of its own.
     return LinearOperator(

@@ -13,6 +13,9 @@ OVERFLOW = 1e140  # past this, sums of squares of u are about to overflow
 UNIT_NORM_FACTOR = 1.5  # alpha acts as alpha |a_i|^2, so this already more than doubles it
 SHORT_COLUMN = 0.1  # its step is a hundredth of what alpha intends
 
+# Operators
+ADJOINT = 1e-6  # of a dot test: single precision passes, a wrong transpose does not
+
 # The certificate of S2
 CENTER_GAP = 1e-11  # rounding in the gradient, summed over thousands of weights, stays below
 CENTER_FEASIBILITY = 1e-10  # in each bound, and in the sum divided by k
@@ -27,6 +30,10 @@ ON_BOUND = 1e-13  # a weight this near to a bound is on it, but for rounding
 RANK = 1e-10  # unit columns are dependent below this singular value, relative to the largest
 CHOLESKY_PIVOT = 1e-4  # below this, normal equations lose too much and the SVD takes over
 PINNED = 1e-9  # an optimal set that is thinner than this in a weight pins that weight
+SINGLE_PIVOT = 1e-2  # below this, a Hessian is factored again in double precision
+RIDGE = 1e-12  # keeps Newton's steps bounded where the rows of an operator are dependent
+NULL_PART = 1e-6  # a standard normal vector is shorter than this with a chance below this
+NULL_ACCURACY = 1e-11  # of the least squares that look for that part, so that it stands out
 NEWTON_DECREMENT = 1e-12  # bounds the relative distance of each weight from the centre
 NEWTON_STALL = 1e-7  # below this, a decrement that has stopped falling is rounding
 BINARY_TIE = 1e-13  # residual norms of two supports that are this close are a tie

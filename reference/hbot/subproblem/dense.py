@@ -58,4 +58,5 @@ class DenseProblem(Reduced):
             scaled = self._constraints(np.float64)
             scaled *= root
             return cholesky_solver(gram_of_rows(scaled.T), tolerances.NEWTON_STALL)
-        return cholesky_solver(gram_of_rows((self._single * root.astype(np.float32)).T), 1e-2)
+        scaled = self._single * root.astype(np.float32)
+        return cholesky_solver(gram_of_rows(scaled.T), tolerances.SINGLE_PIVOT)

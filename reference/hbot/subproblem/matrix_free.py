@@ -61,8 +61,7 @@ class OperatorProblem(Reduced):
 
         def hessian(dual: Array) -> Array:
             w = D * (self.transpose_times(dual[:-1]) + dual[-1])
-            # The ridge keeps the steps bounded where the rows of A are dependent.
-            return np.append(self.times(w), w.sum()) + 1e-12 * diagonal * dual
+            return np.append(self.times(w), w.sum()) + tolerances.RIDGE * diagonal * dual
 
         shape = (self.m + 1, self.m + 1)
         H = LinearOperator(shape, matvec=hessian, dtype=float)
@@ -131,10 +130,8 @@ def _is_unique(problem: OperatorProblem, found: Minimizer) -> bool:
 
 
 def _has_no_null_vector(times: Product, transpose_times: Product, size: int, steps: int) -> bool:
-    """Least squares gives back a random z from its image only if z has no part in a null space.
-
-    That part is a standard normal vector, so it hides below 1e-6 with a chance of under 1e-6.
-    """
+    """Least squares gives back a random z from its image only if z has no part in a null space."""
     z = np.random.default_rng(0).standard_normal(size)
-    recovered, _ = iterative_least_squares(times, transpose_times, times(z), 1e-11, steps)
-    return norm(recovered - z) < 1e-6
+    accuracy = tolerances.NULL_ACCURACY
+    recovered, _ = iterative_least_squares(times, transpose_times, times(z), accuracy, steps)
+    return norm(recovered - z) < tolerances.NULL_PART

@@ -15,22 +15,9 @@ if TYPE_CHECKING:
     from hbot_verify.files.problem import ProblemFiles
 
 ALGORITHMS = (
-    "hbrotp",
-    "hbrot",
-    "hbotp",
-    "hbot",
-    "rotp",
-    "rot",
-    "otp",
-    "ot",
-    "pgrotp",
-    "hbhtp",
-    "hbht",
-    "htp",
-    "iht",
-    "omp",
-    "l1_min",
-)
+    "hbrotp", "hbrot", "hbotp", "hbot", "rotp", "rot", "otp", "ot", "pgrotp",
+    "hbhtp", "hbht", "htp", "iht", "omp", "l1_min",
+)  # fmt: skip
 _DEFAULT_OUTPUT = Path("x.mat")
 _SHOWN = 8
 
@@ -105,9 +92,9 @@ def solve(
         say(f"column {column}: " * (len(found) > 1) + _summary(result, y))
     if len(found) == 1:
         x, support = found[0].x, found[0].support
-        entries = [f"x({i + 1}) = {x[i]:.6g}" for i in support[:_SHOWN]] + ["..."] * (
-            support.size > _SHOWN
-        )
+        entries = [f"x({i + 1}) = {x[i]:.6g}" for i in support[:_SHOWN]]
+        if support.size > _SHOWN:
+            entries.append("...")
         say(f"{support.size} nonzeros{', counting from 1: ' * bool(entries)}{', '.join(entries)}")
     note(f"wrote {output}{f' and {trace}' * bool(trace)} after {seconds:.2g} s")
     if any(result.stop_reason == "diverged" for result in found):
@@ -185,11 +172,11 @@ def _summary(result: "hbot.Result", y: Any) -> str:
     from hbot.linear import norm
 
     residual, passes = result.residual_norms[-1], result.iterations
-    flags = (
-        ", S2 NOT CERTIFIED"
-        if not result.certified
-        else ", S2 not at the centre" * (not result.centered)
-    )
+    flags = ""
+    if not result.certified:
+        flags = ", S2 NOT CERTIFIED"
+    elif not result.centered:
+        flags = ", S2 not at the centre"
     return (
         f"stopped after {passes} pass{'es' * (passes != 1)} ({result.stop_reason}), |y - Ax| = "
         f"{residual:.3g}, or {residual / (norm(y) or 1):.2g} of |y|{flags}"
@@ -211,10 +198,8 @@ def _save_trace(
 
     system, trace = System(A, y, arguments["normalize"]), result.trace
     assert trace is not None
-    units, settings = (
-        system.units[:, None],
-        {name: arguments[name] for name in ("alpha", "beta", "omega")},
-    )
+    units = system.units[:, None]
+    settings = {name: arguments[name] for name in ("alpha", "beta", "omega")}
     run = traces.Run(
         algorithm=algorithm,
         A=system.A,

@@ -56,10 +56,8 @@ def timing(
     """Raise rho at each kappa until fewer than 90% of the trials succeed, as the paper does."""
     recovery = Recovery(n, alpha, beta, solver, "distinct", seed)
     identities = recovery.register(["hbrotp"]) | recovery.register(algorithms)
-    rho_step, trials = (
-        inputs.positive("rho_step", rho_step),
-        inputs.whole_number("trials", trials, 1),
-    )
+    rho_step = inputs.positive("rho_step", rho_step)
+    trials = inputs.whole_number("trials", trials, 1)
     errors = 0
 
     def climb(label: str, kappa: float, m: int) -> Plan[list[MeshPoint]]:

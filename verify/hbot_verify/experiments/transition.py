@@ -64,10 +64,8 @@ def phase_transition(
     """
     recovery = Recovery(n, alpha, beta, solver, positions, seed)
     identities = recovery.register(algorithms)
-    design, trials = (
-        inputs.one_of("design", design, DESIGNS),
-        inputs.whole_number("trials", trials, 1),
-    )
+    design = inputs.one_of("design", design, DESIGNS)
+    trials = inputs.whole_number("trials", trials, 1)
     half_width = 1.0 if half_width is None else inputs.positive("half_width", half_width)
     series = [
         _Series(

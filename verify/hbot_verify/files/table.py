@@ -150,9 +150,8 @@ class _Parser:
             return self.options.index_column and all(map(_is_whole, column))
         if titles and all(map(_is_whole, column)):
             named = len(titles) == len(rows[0]) and titles[0].lower() in _INDEX_TITLES
-            if named or (
-                len(titles) == len(rows[0]) - 1 > 1 and _counts(column)
-            ):  # R leaves it out
+            untitled = len(titles) == len(rows[0]) - 1 > 1  # as R writes it
+            if named or (untitled and _counts(column)):
                 return True
         if len(column) > 2 and _counts(column):
             raise self._ambiguous(
@@ -237,6 +236,5 @@ def _is_whole(cell: str) -> bool:
 
 
 def _counts(cells: list[str]) -> bool:
-    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1)) and bool(
-        cells
-    )
+    countings = ([str(start + i) for i in range(len(cells))] for start in (0, 1))
+    return bool(cells) and cells in countings

@@ -84,6 +84,7 @@ def image_page(table: ImageTable) -> Page:
     found = {
         measure: claims.image_claims(table, measure) for measure in ("psnr_db", "psnr_uint8_db")
     }
+    judged = ["The paper's claim", "By true PSNR", "Evidence", "By the uint8 measure", "Evidence"]
     verdicts = [
         [true.text, true.verdict, true.evidence, other.verdict, other.evidence]
         for true, other in zip(*found.values(), strict=True)
@@ -115,22 +116,7 @@ def image_page(table: ImageTable) -> Page:
             _quality_table(done, symbol),
         ],
         sections=[
-            Section(
-                "The claims of the text",
-                [
-                    Table(
-                        [
-                            "The paper's claim",
-                            "By true PSNR",
-                            "Evidence",
-                            "By the uint8 measure",
-                            "Evidence",
-                        ],
-                        verdicts,
-                    ),
-                    _UINT8,
-                ],
-            ),
+            Section("The claims of the text", [Table(judged, verdicts), _UINT8]),
             *sections,
             Section("Pictures", [f"The input is {baseline}.", *galleries]),
             provenance(table.settings),

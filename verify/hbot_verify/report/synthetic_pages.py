@@ -75,6 +75,7 @@ def transition_page(result: PhaseTransition) -> Page:
         "intervals. The comparison with Fig. 1 leaves out noisy ℓ1 at κ ≤ 0.25, which almost "
         "never succeeds."
     )
+    head = ["Noise", "Algorithm", "κ", "ρ at 50%", "95% interval", "Published", "Trials"]
     return Page(
         kind="phase_transition",
         title="Phase transitions (Section 5.1, Fig. 1)",
@@ -85,23 +86,7 @@ def transition_page(result: PhaseTransition) -> Page:
             Section(
                 "Our curves over the published ones", [Figure(transition_plot(result), caption)]
             ),
-            Section(
-                "Points",
-                [
-                    Table(
-                        [
-                            "Noise",
-                            "Algorithm",
-                            "κ",
-                            "ρ at 50%",
-                            "95% interval",
-                            "Published",
-                            "Trials",
-                        ],
-                        rows,
-                    )
-                ],
-            ),
+            Section("Points", [Table(head, rows)]),
             provenance(result.settings),
         ],
         data={"points": result.points, "claims": found, "settings": result.settings},

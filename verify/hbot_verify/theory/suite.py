@@ -90,10 +90,8 @@ def verify_theory(
         for case in cases.cases_for(setting, rng, effort.thorough):
             record(tallies, "runs", CheckedRun(case, case.run(effort.passes, solver)).checks())
             runs += 1
-        evaluate, shape = (
-            partial(_two_passes, setting, solver),
-            (cases.GENES, setting[1].A.shape[1]),
-        )
+        evaluate = partial(_two_passes, setting, solver)
+        shape = cases.GENES, setting[1].A.shape[1]
         record(tallies, "search", adversary.attack(evaluate, shape, effort.run_attacks, rng))
         progress(1, stages)
     decays, maps, frame = [], [], gallery.simplex(64)
