@@ -1,5 +1,7 @@
 """Problems where memory matters. Each runs in a process of its own."""
 
+import warnings
+
 import numpy as np
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator
@@ -18,6 +20,7 @@ def _product_seconds(A: Matrix) -> float:
 
 
 def _deblur(side: int, wavelet: str) -> tuple[float, float, float, hbot.Result]:
+    warnings.simplefilter("ignore", hbot.HbotWarning)  # a blur's columns are short by nature
     X = images.load_pictures(None, ["camera"], (), side)["camera"]
     Phi, y = blurred(X, 2.0, 0)
     A = Phi @ wavelet_basis(X, wavelet)

@@ -20,6 +20,10 @@ _PUBLISHED_RANGES = {
     "l1": "0.1 to 0.9",
     "omp": "0.1 to 0.5",
 }
+_POSITIONS_NOTE = (
+    "x has k distinct positions here, as the paper's text reads. The published curves are much "
+    "nearer to those of positions drawn with replacement: try --positions repeated."
+)
 
 
 def claim_table(found: list[claims.Claim]) -> Table:
@@ -81,7 +85,11 @@ def transition_page(result: PhaseTransition) -> Page:
         title="Phase transitions (Section 5.1, Fig. 1)",
         verdict=verdict,
         tone="neutral",
-        summary=[*error_note(sum(p.errors for p in result.points)), claim_table(found)],
+        summary=[
+            *error_note(sum(p.errors for p in result.points)),
+            *([_POSITIONS_NOTE] if result.settings["positions"] == "distinct" else []),
+            claim_table(found),
+        ],
         sections=[
             Section(
                 "Our curves over the published ones", [Figure(transition_plot(result), caption)]
