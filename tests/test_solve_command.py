@@ -80,6 +80,27 @@ def test_files_written_by_octave(cli, octave, option):
     assert octave("load x.mat; disp(numel(x(support))); disp(algorithm)").split() == ["3", "hbrotp"]
 
 
+def test_what_a_function_handle_captures_is_not_a_variable(cli, octave):
+    savemat("in.mat", PROBLEM)
+    octave("load in.mat; k = 2; f = @(z) k * A * z; g = @(z) f(z); h = @sin; save p.mat g h A f y")
+    assert "-k" in cli("solve", "p.mat", status=2).stderr
+    solved(cli, "p.mat", "-k", 3)
+
+
+@pytest.mark.parametrize(
+    ("options", "warning"),
+    [
+        (["-k", 1], "unexplained"),
+        (["-k", 16], "almost any support"),
+        (["--algorithm", "hbht", "--alpha", 3, "--max-iter", 2], "worse than zero"),
+    ],
+)
+def test_a_doubtful_result_gets_a_warning(cli, options, warning):
+    savemat("p.mat", PROBLEM)
+    assert "warning" not in solved(cli, "p.mat").stderr
+    assert warning in cli("solve", "p.mat", *options).stderr
+
+
 def test_separate_files(cli):
     np.save("A.npy", A)
     np.save("y.npy", Y)
@@ -92,12 +113,15 @@ def test_separate_files(cli):
         solved(cli, *pair.split(), "-k", 3)
     assert "-k" in cli("solve", "A.npy", "y.npy", status=2).stderr
     assert "file of y" in cli("solve", "A.npy", "-k", 3, status=2).stderr
-    assert "A first" in cli("solve", "row.csv", "A.csv", "-k", 3, status=2).stderr
+    np.savetxt("column.csv", Y)
+    for y in ("row.csv", "column.csv"):
+        assert "A first" in cli("solve", y, "A.csv", "-k", 1, status=2).stderr
 
 
 def test_names(cli):
-    savemat("p.mat", {"Phi": A, "b": Y, "truth": X})
-    assert "took Phi" in solved(cli, "p.mat", "-k", 3).stderr
+    savemat("p.mat", {"Phi": A, "b": Y, "K": 3, "truth": X})
+    notes = solved(cli, "p.mat").stderr
+    assert all(f"took {name}" in notes for name in ("Phi", "b", "K"))
     savemat("p.mat", {"Phi": A, "Psi": A[::-1], "b": Y, "c": -Y, "alpha": 2.0, "start": X})
     assert "--matrix" in cli("solve", "p.mat", "-k", 3, status=2).stderr
     assert "--measurements" in cli("solve", "p.mat", "-k", 3, "--matrix", "Phi", status=2).stderr

@@ -20,6 +20,10 @@ def as_matrix(A: Any) -> Matrix:
         return sparse.csc_array((real_array("A", A.data), A.indices, A.indptr), A.shape, copy=True)
     if hasattr(A, "matvec") and hasattr(A, "shape"):
         return _as_operator(A)
+    if callable(A):
+        raise InputError(
+            "A is a function. Wrap it and its transpose in a scipy.sparse.linalg.LinearOperator."
+        )
     A = real_array("A", A)
     _check_shape(A.shape)
     # Columns are gathered at every pass. The copy is not worth its memory for a large A.

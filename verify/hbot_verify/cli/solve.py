@@ -20,6 +20,7 @@ ALGORITHMS = (
 )  # fmt: skip
 _DEFAULT_OUTPUT = Path("x.mat")
 _SHOWN = 8
+_POOR_FIT = 0.1  # of |y|: more than most noise
 
 
 @click.command()
@@ -99,6 +100,8 @@ def solve(
     note(f"wrote {output}{f' and {trace}' * bool(trace)} after {seconds:.2g} s")
     if any(result.stop_reason == "diverged" for result in found):
         raise hbot.SolverError("The run diverged. Lower --alpha, or pass --normalize.")
+    if doubt := _doubt(found, Y, None if algorithm == "l1_min" else k):
+        note(f"warning: {doubt}")
 
 
 def _checked_outputs(files: tuple[Path, ...], output: Path | None, trace: Path | None) -> Path:
@@ -168,9 +171,28 @@ def _solve_columns(
     return found
 
 
-def _summary(result: "hbot.Result", y: Any) -> str:
+def _relative_residual(result: "hbot.Result", y: Any) -> float:
     from hbot.linear import norm
 
+    return float(result.residual_norms[-1]) / (norm(y) or 1)
+
+
+def _doubt(found: list["hbot.Result"], Y: Any, k: int | None) -> str | None:
+    """Why x may not be a recovery, though the run ended in order."""
+    worst = max(map(_relative_residual, found, Y.T))
+    if worst > 1:
+        return "x fits y worse than zero does. Lower --alpha, or try another --algorithm."
+    if worst > _POOR_FIT:
+        return (
+            f"x leaves {worst:.0%} of |y| unexplained. Unless that is noise, raise -k, or try "
+            "another --alpha."
+        )
+    if k is not None and k >= len(Y):
+        return f"With k >= m = {len(Y)}, almost any support fits y, right or not. Lower -k."
+    return None
+
+
+def _summary(result: "hbot.Result", y: Any) -> str:
     residual, passes = result.residual_norms[-1], result.iterations
     flags = ""
     if not result.certified:
@@ -179,7 +201,7 @@ def _summary(result: "hbot.Result", y: Any) -> str:
         flags = ", S2 not at the centre"
     return (
         f"stopped after {passes} pass{'es' * (passes != 1)} ({result.stop_reason}), |y - Ax| = "
-        f"{residual:.3g}, or {residual / (norm(y) or 1):.2g} of |y|{flags}"
+        f"{residual:.3g} (relative {_relative_residual(result, y):.2g}){flags}"
     )
 
 

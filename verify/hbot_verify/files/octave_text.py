@@ -27,7 +27,7 @@ def parse(text: str) -> Iterator[Variable]:
 
 
 def _variables(name: str, body: str, blocks: Iterator[tuple[str, str]]) -> Iterator[Variable]:
-    """The members of a struct or a cell are the blocks that follow it."""
+    """The members of a container, or what a handle captures, are the blocks that follow it."""
     keys = {key: value.strip() for key, value in _KEY.findall(body)}
     kind, data = keys["type"].removeprefix("global "), _COMMENT.sub("", body).strip()
     shape: tuple[int, ...] = (int(keys.get("rows", 1)), int(keys.get("columns", 1)))
@@ -36,9 +36,9 @@ def _variables(name: str, body: str, blocks: Iterator[tuple[str, str]]) -> Itera
         shape = tuple(map(int, sizes.split()))
     if min(shape, default=-1) < 0:
         raise ValueError(f"{name} has no valid size")
-    if kind in ("scalar struct", "struct", "cell"):
+    if kind in ("scalar struct", "struct", "cell", "class", "function handle"):
         members: list[Variable] = []
-        for _ in range(prod(shape) if kind == "cell" else int(keys["length"])):
+        for _ in range(prod(shape) if kind == "cell" else int(keys.get("length", 0))):
             member = next(blocks, None)
             if member is None:
                 raise ValueError(f"{name} ends before its last member")

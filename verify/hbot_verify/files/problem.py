@@ -57,8 +57,9 @@ class ProblemFiles:
             if file.starts_with_zero and len(Y) == m + 1 and self._source.table.header is None:
                 self._tell(f"{file.path.name}: took the 0 in its first line for a header")
                 Y = Y[1:]
-        if Y.ndim != 2 or len(Y) != m:
-            if len(self._matrix.extent) == 1 and len(variable.extent) == 2:
+        swapped = len(self._matrix.extent) == 1 and len(variable.extent) == 2
+        if Y.ndim != 2 or len(Y) != m or (swapped and len(self._files) == 2):
+            if swapped:
                 remedy = "Give the file of A first, and that of y second."
             elif len(Y) == n:
                 remedy = (
@@ -72,12 +73,11 @@ class ProblemFiles:
     def sparsity(self, given: int | None) -> int:
         value: Any = given
         for file in self._files:
-            if value is None and not file.unnamed and (variable := file.find("k", "K")):
-                value = (
-                    self._load(file, variable)
-                    if variable.name[-1] == "k" or not variable.extent
-                    else None
-                )
+            variable = file.find("k", "K") if value is None and not file.unnamed else None
+            if variable and (variable.name[-1] == "k" or not variable.extent):
+                value = self._load(file, variable)
+                if variable.name[-1] == "K":
+                    self._tell(f"took {variable.name} for k")
         if value is None:
             raise InputError("The input does not say how many nonzeros x has. Give that with -k.")
         return inputs.whole_number("k", value, 1, self.A.shape[1])

@@ -82,7 +82,8 @@ class _Parser:
             if len(cells) != len(body[0][1]):
                 raise InputError(
                     f"Line {number} of {self.source} has {len(cells)} cells, but line {body[0][0]} "
-                    f"has {len(body[0][1])}. Fill the row, or remove a line that is not data."
+                    f"has {len(body[0][1])}. Fill the row, or remove a line that is not data. A "
+                    "text file holds one array: save several with -v7."
                 )
             values.append(self._numbers(number, cells[skip:], comma))
         return Table(np.array(values), self.notes, titles is None and body[0][1] == ["0"])
