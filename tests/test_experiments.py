@@ -109,12 +109,6 @@ def test_verdicts_follow_the_data():
         == ["not supported"] * 2
     )
     assert verdicts([p for p in points if p.algorithm != "l1"]) == ["not run"] * 2
-    mesh = [
-        MeshPoint(algorithm=name, kappa=0.5, rho=0.1, seconds=t, s2_solves=s, successes=10)
-        for name, t, s in (("hbrotp", 2, 3), ("rotp2", 3, 6))
-    ]
-    found = claims.timing_claims(Timing(settings={}, points=mesh, errors=0))
-    assert [claim.verdict for claim in found[:3]] == ["not supported", "supported", "not run"]
 
 
 @pytest.mark.parametrize("experiment", ["reconstruction", "deblurring"])
@@ -143,6 +137,37 @@ def test_the_printed_tables_support_the_printed_claims(experiment):
     assert len(doubtful) == (experiment == "reconstruction") and all(
         "At κ = 0.3" in text for text in doubtful
     )
+
+
+@pytest.mark.parametrize(
+    ("omp_drop", "width", "verdict"),
+    [(0, 0.005, "supported"), (0.08, 0.005, "not supported"), (0.08, 0.3, "undecided")],
+)
+def test_a_verdict_on_noise_needs_narrow_intervals(omp_drop, width, verdict):
+    drops = {"hbrotp": 0, "rotp2": 0, "pgrotp": 0, "l1": 0.2, "omp": omp_drop}
+    points = [
+        Point(
+            noise=noise, algorithm=name, kappa=0.5, trials=42, errors=0,
+            rho50=rho, low=rho - width, high=rho + width,
+        )
+        for name, drop in drops.items()
+        for noise, rho in ((0.0, 0.5), (0.005, 0.5 - drop))
+    ]  # fmt: skip
+    robust = claims.transition_claims(PhaseTransition(settings={}, points=points))[1]
+    assert robust.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("count", "verdicts"), [(8, ["not supported", "supported"]), (2, ["undecided"] * 2)]
+)
+def test_a_verdict_on_time_needs_enough_points(count, verdicts):
+    mesh = [
+        MeshPoint(algorithm=name, kappa=0.5, rho=level / 50, seconds=t, s2_solves=s, successes=10)
+        for level in range(count)
+        for name, t, s in (("hbrotp", 2, 3), ("rotp2", 3, 6))
+    ]
+    found = claims.timing_claims(Timing(settings={}, points=mesh, errors=0))
+    assert [claim.verdict for claim in found[:3]] == [*verdicts, "not run"]
 
 
 def test_timing_command(cli):

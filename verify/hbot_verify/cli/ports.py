@@ -106,9 +106,9 @@ def conform(
         outcome = run_port(command, case, Strictness(single, accept_valid), timeout)
         outcomes.append(outcome)
         if outcome.status == "failed":
-            say(
-                f"FAILED  {case.name}: {outcome.message}\n        this case catches: {case.catches}"
-            )
+            say(f"FAILED  {case.name}: {outcome.message}")
+            if outcome.finding:  # a crash says nothing about the mathematics
+                say(f"        this case catches: {case.catches}")
         elif outcome.status == "passed":
             say(f"passed  {case.name}{': ' * bool(outcome.message)}{outcome.message}")
     if junit:
@@ -119,5 +119,7 @@ def conform(
         f"{counts['passed']} passed, {counts['failed']} failed, {counts['skipped']} skipped"
         + f" ({skipped})" * bool(skipped)
     )
-    if counts["failed"] or not counts["passed"]:  # to skip everything is not to pass
+    if counts["skipped"] == len(cases):
+        say("No case ran, which is not a pass. Choose an algorithm that the port implements.")
+    if counts["failed"] or not counts["passed"]:
         raise SystemExit(CHECK_FAILED)

@@ -40,12 +40,13 @@ def _list_option(flag: str, name: str, kind: Callable[[str], Any], text: str) ->
 
 
 def _run_options(experiment: str, presets: str) -> Decorator:
+    names = "plb1,plb2,hbrotp" if experiment == "deblurring" else "hbrotp,rotp2,pgrotp,l1,omp"
     return common.stacked(
         click.option(
             "--preset", type=click.Choice(list(_PRESETS[experiment])), default="quick", help=presets
         ),
         _list_option(
-            "--algorithms", "algorithms", str.lower, "With commas between.  [default: the paper's]"
+            "--algorithms", "algorithms", str.lower, f"With commas between.  [default: {names}]"
         ),
         common.seed_option,
         click.option(
@@ -53,7 +54,7 @@ def _run_options(experiment: str, presets: str) -> Decorator:
             "--output",
             type=PATH,
             default="hbot-results",
-            help="Folder for rows and reports. A run there resumes.",
+            help="Folder for rows, which resume a run, and the latest report.",
         ),
         click.option(
             "--workers",
@@ -98,7 +99,7 @@ def reproduce() -> None:
     """
 
 
-@reproduce.command("phase-transition")
+@reproduce.command("phase-transition", short_help="Fig. 1: the 50% success curves.")
 @_synthetic_options
 @_list_option("--noise", "noises", float, "Noise levels.  [default: 0,0.005]")
 @click.option(
@@ -136,7 +137,7 @@ def phase_transition(**options: Any) -> None:
     _finish(transition_page(result), rows, stem, sum(p.errors for p in result.points))
 
 
-@reproduce.command()
+@reproduce.command(short_help="Fig. 2: time ratios to HBROTP.")
 @_synthetic_options
 @click.option("--rho-step", type=float, help="Step of the mesh in k/m.")
 @_run_options("timing", "quick: n = 400, minutes. coarse: n = 1000. paper: its own mesh.")
@@ -153,7 +154,7 @@ def timing(**options: Any) -> None:
     _finish(timing_page(result), list(map(asdict, result.points)), stem, result.errors)
 
 
-@reproduce.command()
+@reproduce.command(short_help="Table 1: pictures from Gaussian measurements.")
 @_picture_options
 @_kappa_option
 @click.option("--max-iter", type=int, help="Passes for each column.  [default: 50]")
@@ -171,7 +172,7 @@ def reconstruction(**options: Any) -> None:
     _finish_images(*_run("reconstruction", options))
 
 
-@reproduce.command()
+@reproduce.command(short_help="Table 2: deblurring and denoising.")
 @_picture_options
 @_list_option("--sigma", "sigmas", float, "Standard deviations of the noise.  [default: 2,4]")
 @click.option(

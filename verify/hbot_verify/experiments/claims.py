@@ -7,10 +7,12 @@ from itertools import pairwise
 from math import hypot, isnan
 from statistics import fmean, median
 
+from scipy.stats import binomtest
+
 from hbot_verify.experiments.images import ImageTable
 from hbot_verify.experiments.recovery import PAPER_ALGORITHMS
 from hbot_verify.experiments.timing import Timing
-from hbot_verify.experiments.transition import PhaseTransition
+from hbot_verify.experiments.transition import PhaseTransition, Point
 
 SUPPORTED, NOT_SUPPORTED, UNDECIDED, NOT_RUN = "supported", "not supported", "undecided", "not run"
 _ROBUST = 0.02  # the published curves differ by this much where noise should not matter
@@ -23,43 +25,57 @@ class Claim:
     evidence: str = ""
 
 
+Points = dict[tuple[float, str, float], Point]  # by noise, algorithm and kappa
+
+
 def transition_claims(result: PhaseTransition) -> list[Claim]:
     points = {(p.noise, p.algorithm, p.kappa): p for p in result.points if not isnan(p.rho50)}
+    return [_highest(points), _robust(points)]
+
+
+def _uncertainty(first: Point, second: Point) -> float:
+    """Of their difference, at 95%."""
+    return hypot(first.high - first.low, second.high - second.low) / 2
+
+
+def _highest(points: Points) -> Claim:
     leads = []  # over the nearest rival, in units of the 95% uncertainty of the difference
     for (noise, name, kappa), ours in points.items():
         rivals = [points.get((noise, other, kappa)) for other in PAPER_ALGORITHMS[1:]]
         if name == "hbrotp" and kappa <= 0.5 and all(rivals):
-            leads.append(
-                min(
-                    2 * (ours.rho50 - r.rho50) / hypot(ours.high - ours.low, r.high - r.low)
-                    for r in rivals
-                    if r
-                )
-            )
+            leads.append(min((ours.rho50 - r.rho50) / _uncertainty(ours, r) for r in rivals if r))
     ahead, behind = sum(lead > 1 for lead in leads), sum(lead < -1 for lead in leads)
     verdict = NOT_SUPPORTED if behind else SUPPORTED if 2 * ahead > len(leads) else UNDECIDED
     evidence = (
         f"of {len(leads)} points, clearly ahead at {ahead}, clearly behind at {behind}, and "
         "within the 95% intervals at the rest"
     )
-    highest = Claim(
-        "HBROTP has the highest curve for κ ≤ 0.5", *((verdict, evidence) if leads else (NOT_RUN,))
-    )
+    text = "HBROTP has the highest curve for κ ≤ 0.5"
+    return Claim(text, verdict, evidence) if leads else Claim(text, NOT_RUN)
 
-    drops: dict[str, list[float]] = {}
-    for (noise, name, kappa), point in points.items():
+
+def _robust(points: Points) -> Claim:
+    text = "All but ℓ1 are robust to noise"
+    pairs: dict[str, list[tuple[Point, Point]]] = {}
+    for (noise, name, kappa), noisy in points.items():
         if noise and name in PAPER_ALGORITHMS and (0.0, name, kappa) in points:
-            drops.setdefault(name, []).append(points[0.0, name, kappa].rho50 - point.rho50)
-    as_claimed = all((fmean(drop) > _ROBUST) == (name == "l1") for name, drop in drops.items())
-    verdict = SUPPORTED if len(drops) == len(PAPER_ALGORITHMS) else NOT_RUN
-    evidence = ", ".join(f"{name} {fmean(drop):+.3f}" for name, drop in drops.items())
-    robust = Claim(
-        "All but ℓ1 are robust to noise",
-        verdict if as_claimed else NOT_SUPPORTED,
-        evidence
-        and f"mean drop of ρ with noise, where up to {_ROBUST} counts as robust: {evidence}",
-    )
-    return [highest, robust]
+            pairs.setdefault(name, []).append((points[0.0, name, kappa], noisy))
+    if not pairs:
+        return Claim(text, NOT_RUN)
+    margins, drops = [], []  # a margin is in favour of the claim, in units of its uncertainty
+    for name, found in pairs.items():
+        drop = fmean(exact.rho50 - noisy.rho50 for exact, noisy in found)
+        uncertainty = hypot(*(_uncertainty(*pair) for pair in found)) / len(found)
+        margins.append((drop - _ROBUST) / uncertainty * (1 if name == "l1" else -1))
+        drops.append(f"{name} {drop:+.3f} ± {uncertainty:.3f}")
+    if min(margins) < -1:
+        verdict = NOT_SUPPORTED
+    elif len(pairs) < len(PAPER_ALGORITHMS):
+        verdict = NOT_RUN
+    else:
+        verdict = SUPPORTED if min(margins) > 1 else UNDECIDED
+    evidence = f"mean drop of ρ with noise, where up to {_ROBUST} counts as robust"
+    return Claim(text, verdict, f"{evidence}: {', '.join(drops)}")
 
 
 def timing_claims(result: Timing) -> list[Claim]:
@@ -73,6 +89,8 @@ def timing_claims(result: Timing) -> list[Claim]:
         evidence = (
             f"at {count} of {len(ratios)} mesh points; the median ratio is {median(ratios):.2f}"
         )
+        if binomtest(count, len(ratios)).pvalue > 0.05:  # a coin could give such a majority
+            return Claim(text, UNDECIDED, evidence)
         return Claim(text, SUPPORTED if 2 * count > len(ratios) else NOT_SUPPORTED, evidence)
 
     return [

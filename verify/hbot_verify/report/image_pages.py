@@ -114,11 +114,12 @@ def image_page(table: ImageTable) -> Page:
                 for cell in flagged
             ),
             _quality_table(done, symbol),
+            f"The input is {baseline}.",
         ],
         sections=[
             Section("The claims of the text", [Table(judged, verdicts), _UINT8]),
             *sections,
-            Section("Pictures", [f"The input is {baseline}.", *galleries]),
+            Section("Pictures", galleries),
             provenance(table.settings),
         ],
         data={"rows": result_rows(table), "claims": found, "settings": table.settings},

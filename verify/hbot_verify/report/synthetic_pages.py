@@ -183,8 +183,8 @@ def timing_page(result: Timing) -> Page:
         ),
         tone="neutral",
         summary=[
-            f"The mesh has {kappas} values of κ and steps of {result.settings['rho_step']:g} in "
-            f"ρ, at n = {result.settings['n']}. The paper's has 13 and 0.02, at n = 1000.",
+            f"The mesh: n = {result.settings['n']}, steps of {result.settings['rho_step']:g} in ρ, "
+            f"and {kappas} value{'s' * (kappas != 1)} of κ. The paper has 1000, 0.02 and 13.",
             *error_note(result.errors),
             claim_table(found),
         ],
