@@ -96,11 +96,12 @@ def test_the_octave_twin_conforms(cli, octave):
 def test_the_twin_takes_a_solver_handle_and_its_trace_is_audited(cli, octave):
     octave(
         "randn('seed', 1); A = randn(8, 20) / sqrt(8); y = A(:, 1:3) * [1; -2; 3]; k = 3;"
-        "alpha = 5; beta = 0.2; omega = 2; options = struct('omega', omega, 'max_iter', 2);"
-        "[~, t] = hbrotp(A, y, k, options); X = t.X; U = t.U; W = t.W; save -v7 centre.mat A y k "
-        "alpha beta omega X U W;options.compress = @(B, y, k) qp(ones(20, 1) * k / 20, B' * B, "
-        "-B' * y, ones(1, 20), k, zeros(20, 1), ones(20, 1));[~, t] = hbrotp(A, y, k, options); "
-        "X = t.X; U = t.U; W = t.W; save qp.mat A y k alpha beta omega X U W"
+        "options = struct('omega', 2, 'max_iter', 2);"
+        "[~, t] = hbrotp(A, y, k, options); save -v7 centre.mat A y k t;"
+        "options.compress = @(B, y, k) qp(ones(20, 1) * k / 20, B' * B, -B' * y, ones(1, 20), k, "
+        "zeros(20, 1), ones(20, 1));"
+        "[~, t] = hbrotp(A, y, k, options); X = t.X; U = t.U; W = t.W;"
+        "alpha = 5; beta = 0.2; omega = 2; save qp.mat A y k alpha beta omega X U W"
     )
     assert cli("audit", "centre.mat", "--algorithm", "hbrotp").stdout.startswith("identical")
     assert cli("audit", "qp.mat", "--algorithm", "hbrotp").stdout.startswith("valid")

@@ -18,6 +18,7 @@ function [x, trace] = hbrotp(A, y, k, opts)
 %     X  n x (P+2)      x^0, ..., x^(P+1)
 %     U  n x P          u^1, ..., u^P
 %     W  n x omega x P  W(:, j, p) is w^(j) of pass p
+%   and alpha, beta and omega, so that hbot audit reads: save trace.mat A y k trace
 %
 %   See also HBROT, HBOT, HBOTP, HBOT_CENTER.
 

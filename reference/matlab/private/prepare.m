@@ -43,7 +43,8 @@ require(isa(opts.compress, 'function_handle'), 'compress must be a function hand
 opts.x0 = opts.x0(:);
 opts.x1 = opts.x1(:);
 
-trace = struct('X', [opts.x0, opts.x1], 'U', zeros(n, 0), 'W', zeros(n, opts.omega, 0));
+trace = struct('X', [opts.x0, opts.x1], 'U', zeros(n, 0), 'W', zeros(n, opts.omega, 0), ...
+    'alpha', opts.alpha, 'beta', opts.beta, 'omega', opts.omega);
 end
 
 
