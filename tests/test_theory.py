@@ -36,6 +36,12 @@ def test_true_algorithms_violate_nothing(algorithm):
     assert not violated(algorithm)
 
 
+def test_the_theorems_hold_through_a_solver_with_absolute_tolerances():
+    """Nearly converged runs have tiny columns in B, which HiGHS refuses in their own units."""
+    found = suite.verify_theory(suite.EFFORTS["quick"], 0, "highs", lambda done, total: None)
+    assert {tally.status for tally in found.tallies.values()} == {Status.HOLDS}
+
+
 def top_k(self, v):
     return (steps.hard_threshold(v, 2) != 0).astype(float)
 

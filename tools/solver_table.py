@@ -21,6 +21,7 @@ from hbot_verify.theory.check import Status
 from hbot_verify.theory.suite import EFFORTS, verify_theory
 from markdown_table import markdown_table
 
+_FORMAT: dict[str, Any] = {"format": "hbot-solver", "version": 1}
 _RELAXED = ("hbrot", "hbrotp", "rot", "rotp", "pgrotp")
 
 
@@ -43,7 +44,7 @@ def golden_counts(name: str, minimizer: str) -> dict[str, Any]:
 
 def measure(name: str) -> dict[str, Any]:
     state = availability(name)
-    found = {"format": "hbot-solver", "version": 1, "solver": f"{name} {state.version}"}
+    found = _FORMAT | {"solver": f"{name} {state.version}"}
     if state.obstacle:
         return found | {"skipped": state.obstacle}
     warnings.simplefilter("ignore", HbotWarning)  # the counts carry the flags
@@ -68,6 +69,9 @@ def table(folder: Path) -> str:
             rows.append([found["solver"], *["skipped"] * 7])
             skipped.append(f"\n{path.stem} is skipped: {found['skipped']}")
             continue
+        if "passed" not in found:
+            rows.append([found["solver"], *["crashed"] * 7])
+            continue
         center, raw = found["center"], found["raw"]
         rows.append(
             [
@@ -89,9 +93,10 @@ def main(folder: Path, name: str | None = None) -> None:
     if name is None:
         print(table(folder))
         return
-    (folder / f"{name}.json").unlink(missing_ok=True)  # a crash must not leave an old pass behind
+    path = folder / f"{name}.json"
+    atomic.write_text(path, json.dumps(_FORMAT | {"solver": name}))  # what a crash leaves behind
     found = measure(name)
-    atomic.write_text(folder / f"{name}.json", json.dumps(found, indent=1))
+    atomic.write_text(path, json.dumps(found, indent=1))
     if "skipped" in found:
         print(f"skipped: {found['skipped']}")
     elif not found["passed"]:

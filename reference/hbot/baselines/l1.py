@@ -59,7 +59,7 @@ def _independent_rows(A: Array, y: Array) -> tuple[Array, Array]:
     if cholesky_solver(gram_of_rows(A), tolerances.CHOLESKY_PIVOT) is not None:
         lengths = np.linalg.norm(A, axis=1)
         return A / lengths[:, None], y / lengths
-    left, singular, right = linalg.svd(A, full_matrices=False)
+    left, singular, right = linalg.svd(A, full_matrices=False, lapack_driver="gesvd")
     kept = singular > tolerances.RANK * singular[0]
     inside = left[:, kept].T @ y
     if norm(y - left[:, kept] @ inside) > tolerances.L1_CERTIFIED * norm(y):

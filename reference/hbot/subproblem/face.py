@@ -39,7 +39,8 @@ def _null_basis(problem: DenseProblem, movable: Mask) -> Array:
         return np.zeros((0, 0))
     others, pivot = choose_pivot(problem, movable)
     M, sizes = problem.exchange_matrix(others, pivot)
-    null = linalg.null_space(M, rcond=tolerances.RANK) / sizes[:, None]
+    # The default driver can fail to converge where many singular values coincide, as in a frame.
+    null = linalg.null_space(M, rcond=tolerances.RANK, lapack_driver="gesvd") / sizes[:, None]
     null = np.insert(null, np.searchsorted(others, pivot), -null.sum(axis=0), axis=0)
     if not null.size:
         return null

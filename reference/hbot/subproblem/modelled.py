@@ -1,6 +1,7 @@
 """The paper's optimisation problems as CVXPY models. The solver is always named."""
 
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import cvxpy as cp
@@ -21,6 +22,7 @@ TIGHT_OPTIONS: dict[str, dict[str, Any]] = {
 }
 # The active-set QP solver of HiGHS can cycle on a degenerate problem, and has no limit of its own.
 _LIMITS: dict[str, dict[str, Any]] = {"highs": {"qp_iteration_limit": 50_000}}
+_SCALES = (1.0, 1e2, 1e4, 1e6)
 INTEGER_OPTIONS: dict[str, dict[str, Any]] = {
     "scip": {"scip_params": {"limits/time": tolerances.INTEGER_SECONDS, "numerics/feastol": 1e-8}},
     "mosek": {
@@ -48,12 +50,12 @@ def binary_model(B: Array, y: Array, k: int) -> tuple[cp.Problem, cp.Variable]:
 
 def solve_relaxed(B: Array, y: Array, k: int, solver: str, tight: bool) -> Array:
     options = _LIMITS.get(solver, {}) | (TIGHT_OPTIONS.get(solver, {}) if tight else {})
-    try:
-        return _solve(*relaxed_model(B, y, k), solver, options)
-    except SolverError:
-        # Absolute tolerances can swallow short columns; HiGHS then gives up. The same solver gets
-        # the same problem once more, in larger units.
-        return _solve(*relaxed_model(100 * B, 100 * y, k), solver, options)
+    # Absolute tolerances can swallow short columns; HiGHS then gives up. The same solver gets the
+    # same problem again, in larger units.
+    for scale in _SCALES[:-1]:
+        with suppress(SolverError):
+            return _solve(*relaxed_model(scale * B, scale * y, k), solver, options)
+    return _solve(*relaxed_model(_SCALES[-1] * B, _SCALES[-1] * y, k), solver, options)
 
 
 def solve_binary(B: Array, y: Array, k: int, solver: str) -> Array:
