@@ -45,7 +45,7 @@ def imported_parts(path):
                     yield rest[0] if rest and rest[0] in RANK else "report"
 
 
-@pytest.mark.parametrize("part", RANK)
+@pytest.mark.parametrize("part", sorted(RANK))
 def test_imports_point_one_way(part):
     folder = ROOT / "reference/hbot" if part == "hbot" else ROOT / "verify/hbot_verify" / part
     found = {each for path in folder.rglob("*.py") for each in imported_parts(path)}
