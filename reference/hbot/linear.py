@@ -20,6 +20,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = Any  # an array, a SciPy sparse array or a LinearOperator: has @, .T and .shape
 Product: TypeAlias = Callable[[Array], Array]
 
+# The default driver can fail to converge where many singular values coincide, as in a frame.
+SVD_DRIVER = "gesvd"
 _PROBES = 32
 
 
@@ -116,7 +118,7 @@ def least_squares(M: Array, b: Array) -> tuple[Array, bool]:
     lengths = column_norms(M)
     lengths[lengths == 0] = 1.0
     # The rank is judged on unit columns, so that a short column is not taken for a dependent one.
-    left, singular, right = linalg.svd(M / lengths, full_matrices=False, lapack_driver="gesvd")
+    left, singular, right = linalg.svd(M / lengths, full_matrices=False, lapack_driver=SVD_DRIVER)
     rank = int(np.sum(singular > tolerances.RANK * singular[0]))
     coefficients = (left[:, :rank].T @ b) / singular[:rank]
     if rank == columns:

@@ -7,7 +7,15 @@ from scipy import linalg
 
 from hbot import inputs, tolerances
 from hbot.errors import InputError, SolverError
-from hbot.linear import Array, blas_threads_for, cholesky_solver, gram_of_rows, norm, to_dense
+from hbot.linear import (
+    SVD_DRIVER,
+    Array,
+    blas_threads_for,
+    cholesky_solver,
+    gram_of_rows,
+    norm,
+    to_dense,
+)
 from hbot.result import Result, StopReason
 from hbot.run import System
 from hbot.steps import pursue, support
@@ -59,7 +67,7 @@ def _independent_rows(A: Array, y: Array) -> tuple[Array, Array]:
     if cholesky_solver(gram_of_rows(A), tolerances.CHOLESKY_PIVOT) is not None:
         lengths = np.linalg.norm(A, axis=1)
         return A / lengths[:, None], y / lengths
-    left, singular, right = linalg.svd(A, full_matrices=False, lapack_driver="gesvd")
+    left, singular, right = linalg.svd(A, full_matrices=False, lapack_driver=SVD_DRIVER)
     kept = singular > tolerances.RANK * singular[0]
     inside = left[:, kept].T @ y
     if norm(y - left[:, kept] @ inside) > tolerances.L1_CERTIFIED * norm(y):

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from hbot import tolerances
-from hbot.linear import Array, Mask
+from hbot.linear import SVD_DRIVER, Array, Mask
 from hbot.subproblem.active_set import Minimizer, choose_pivot
 from hbot.subproblem.dense import DenseProblem
 
@@ -39,8 +39,7 @@ def _null_basis(problem: DenseProblem, movable: Mask) -> Array:
         return np.zeros((0, 0))
     others, pivot = choose_pivot(problem, movable)
     M, sizes = problem.exchange_matrix(others, pivot)
-    # The default driver can fail to converge where many singular values coincide, as in a frame.
-    null = linalg.null_space(M, rcond=tolerances.RANK, lapack_driver="gesvd") / sizes[:, None]
+    null = linalg.null_space(M, rcond=tolerances.RANK, lapack_driver=SVD_DRIVER) / sizes[:, None]
     null = np.insert(null, np.searchsorted(others, pivot), -null.sum(axis=0), axis=0)
     if not null.size:
         return null
