@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator
 
@@ -32,9 +33,11 @@ def periodic_blur(shape: Any, kernel: Any = None) -> LinearOperator:
     # Transposed, a picture of stacked columns is in the memory order that the FFT prefers.
     response = fft.rfft2(spread.T)
     conjugate = response.conj()
-    return stacked(
-        lambda X: fft.irfft2(fft.rfft2(X.T) * response, shape[::-1]).T,
-        lambda X: fft.irfft2(fft.rfft2(X.T) * conjugate, shape[::-1]).T,
-        shape,
-        shape,
-    )
+    return stacked(lambda X: _filter(X, response), lambda X: _filter(X, conjugate), shape, shape)
+
+
+def _filter(X: Array, response: NDArray[np.complex128]) -> Array:
+    """In place, axis by axis: irfft2 copies the spectrum, which is slow for large pictures."""
+    spectrum = fft.rfft2(X.T)
+    spectrum *= response
+    return fft.irfft(fft.ifft(spectrum, axis=0, overwrite_x=True), X.shape[0], axis=1).T
