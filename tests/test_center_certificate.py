@@ -69,3 +69,11 @@ def test_columns_that_are_neither_dependent_nor_independent():
         found = [hbot.compress(A, [0.8, 0, 0.2], [1, 1, 1], 1, s) for s in ("native", "piqp")]
     assert all(each.certified and not each.centered for each in found)
     np.testing.assert_allclose(found[0].w, found[1].w, atol=1e-9)
+
+
+@pytest.mark.parametrize(("pull", "expected"), [(-3e-8, True), (1e-5, False)])
+def test_faint_multipliers_in_a_problem_too_large_to_form(pull, expected, monkeypatch):
+    """Among very many weights, some always have them. For A = I the centre is clip(y - 1, 0, 1)."""
+    monkeypatch.setattr(hbot.tolerances, "MAX_DENSE_ENTRIES", 0)
+    y, w = np.array([1.5, 1.5, 1 + pull, 1 - 5e-8, 3]), np.array([0.5, 0.5, 0, 0, 1])
+    assert is_center(aslinearoperator(np.eye(5)), y, np.ones(5), 2, w) == expected

@@ -271,13 +271,16 @@ class _View:
         leverage = (1 + 1 / margin) / least  # from a change of the fit to one of the free weights
         wrong_sign = max(0.0, -pressure[doubtful].min(initial=0.0))
         wrong_sign += tolerances.EPS * norm(self.residual)
-        gain = self._slope_error(slopes, free) * leverage + wrong_sign / margin
+        # A multiplier of the right sign, however small, rewards no move but the one to its bound.
+        pressed = self.at_bound & (pressure > 0)
+        errors = np.where(pressed, 0.0, slopes)
+        gain = self._slope_error(errors, free) * leverage + wrong_sign / margin
         weakest = pressure[pinned].min(initial=np.inf)
         if not weakest > 2 * gain:
             return None
         held = pinned | doubtful
         offset = self.slack[held].sum() + self.sink_fit + self.sum_row * self.claim.excess
-        spare = gain * offset + self.sink_gain + np.abs(pressure[held]) @ self.slack[held]
+        spare = gain * offset + self.sink_gain + np.abs(pressure * self.slack)[held | pressed].sum()
         spare += abs(self.nu) * self.claim.excess * bool(self.sinks.any())
         fit = misfit + gain + np.sqrt(spare)
         escape = ((misfit + gain) ** 2 / 4 + spare) / (weakest - gain)
