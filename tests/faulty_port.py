@@ -1,5 +1,7 @@
 """A port of the thresholding algorithms that makes one chosen mistake, or none."""
 
+import warnings
+
 import numpy as np
 
 import hbot
@@ -81,6 +83,8 @@ def weights(A, y, v, k, kind, mistake):
         scale = np.abs(v).max() or 1
         return 1.0 * np.isin(indices, best_support(A * v / scale, y / scale, k))
     if mistake == "a vertex in place of the centre":
-        return hbot.compress(A, y, v, k, "highs", "raw").w
+        # HiGHS 1.11 misses the raw gap on one case, which leaves this port no less wrong.
+        with warnings.catch_warnings(action="ignore", category=hbot.HbotWarning):
+            return hbot.compress(A, y, v, k, "highs", "raw").w
     w = hbot.compress(A, y, v, k, "native").w
     return 0.97 * w + 0.03 * k / v.size if mistake == "a loose S2" else w
