@@ -83,8 +83,9 @@ def weights(A, y, v, k, kind, mistake):
         scale = np.abs(v).max() or 1
         return 1.0 * np.isin(indices, best_support(A * v / scale, y / scale, k))
     if mistake == "a vertex in place of the centre":
-        # HiGHS 1.11 misses the raw gap on one case, which leaves this port no less wrong.
         with warnings.catch_warnings(action="ignore", category=hbot.HbotWarning):
-            return hbot.compress(A, y, v, k, "highs", "raw").w
+            vertex = hbot.compress(A, y, v, k, "highs", "raw")
+        if vertex.certified:  # HiGHS 1.11 can stop short, which would be a second mistake
+            return vertex.w
     w = hbot.compress(A, y, v, k, "native").w
     return 0.97 * w + 0.03 * k / v.size if mistake == "a loose S2" else w
