@@ -48,6 +48,34 @@ def test_wavelets_equal_pywavelets():
     )
 
 
+@pytest.mark.parametrize("name", ["haar", "db2", "db3", "sym5", "coif3", "db20"])
+@pytest.mark.parametrize("length", [2, 6, 8, 22, 100])
+def test_one_level_of_any_filter_at_any_length(name, length):
+    signal = X.ravel()[:length]
+    expected = np.concatenate(pywt.dwt(signal, name, "periodization"))
+    Psi = operators.wavelet(length, 1, name)
+    np.testing.assert_allclose(Psi.T @ signal, expected, atol=1e-10)
+    np.testing.assert_allclose(Psi @ expected, signal, atol=1e-8)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 2), (16, 8), (13, 29)])
+@pytest.mark.parametrize("size", [(1, 1), (2, 5), (4, 4), (11, 11), (7, 30), (40, 3)])
+@pytest.mark.parametrize("departure", [0, 1e-9, 1], ids=["separable", "nearly", "general"])
+def test_blur_is_a_sum_of_shifted_pictures(shape, size, departure):
+    rng = np.random.default_rng(0)
+    kernel = np.outer(*map(rng.standard_normal, size)) + departure * rng.standard_normal(size)
+    picture, other = rng.standard_normal((2, *shape))
+    expected = sum(
+        weight * np.roll(picture, (i - size[0] // 2, j - size[1] // 2), (0, 1))
+        for (i, j), weight in np.ndenumerate(kernel)
+    )
+    Phi = operators.periodic_blur(shape, kernel)
+    np.testing.assert_allclose(Phi @ picture.ravel("F"), expected.ravel("F"), rtol=0, atol=1e-12)
+    assert (Phi.T @ other.ravel("F")) @ picture.ravel("F") == pytest.approx(
+        np.sum(other * expected), abs=1e-10
+    )
+
+
 def test_framelet_bands_are_the_masks():
     masks = np.array([[1, 2, 1], [2**0.5, 0, -(2**0.5)], [-1, 2, -1]]) / 4
     bands = np.block(

@@ -1,16 +1,20 @@
 """The blur Phi of Section 5.3."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, ndimage
 from scipy.sparse.linalg import LinearOperator
 
 from hbot import inputs
 from hbot.errors import InputError
-from hbot.linear import Array
-from hbot.operators.pictures import as_shape, stacked
+from hbot.linear import Array, Product
+from hbot.operators.banded import BandedFilter
+from hbot.operators.pictures import Shape, as_shape, stacked
+
+_SHORT_KERNEL = 32  # taps a side; the FFT is quicker for more
 
 
 def gaussian_kernel(size: int = 11, sigma: float = 0.6) -> Array:
@@ -28,13 +32,35 @@ def periodic_blur(shape: Any, kernel: Any = None) -> LinearOperator:
     inputs.refuse_complex("periodic_blur", kernel)
     if kernel.ndim != 2 or not kernel.size:
         raise InputError(f"kernel must be a matrix, but has shape {kernel.shape}.")
+    if max(kernel.shape) <= _SHORT_KERNEL and np.linalg.matrix_rank(kernel) == 1:
+        forward, adjoint = _by_rows_and_columns(kernel)
+    else:
+        forward, adjoint = _by_fft(kernel, shape)
+    return stacked(forward, adjoint, shape, shape)
+
+
+def _by_rows_and_columns(kernel: Array) -> tuple[Product, Product]:
+    """For a kernel that is a column times a row, as the paper's is."""
+    i, j = np.unravel_index(np.argmax(np.abs(kernel)), kernel.shape)
+
+    def both_ways(filter_1d: Any) -> Product:
+        down, across = (
+            BandedFilter(partial(filter_1d, weights=taps, axis=0, mode="wrap"), taps.size // 2)
+            for taps in (kernel[:, j], kernel[i] / kernel[i, j])
+        )
+        return lambda X: across(down(X).T).T
+
+    return both_ways(ndimage.convolve1d), both_ways(ndimage.correlate1d)
+
+
+def _by_fft(kernel: Array, shape: Shape) -> tuple[Product, Product]:
     places = [(np.arange(s) - s // 2) % size for s, size in zip(kernel.shape, shape, strict=True)]
     spread = np.zeros(shape)
     np.add.at(spread, np.ix_(*places), kernel)
     # Transposed, a picture of stacked columns is in the memory order that the FFT prefers.
     response = fft.rfft2(spread.T)
     conjugate = response.conj()
-    return stacked(lambda X: _filter(X, response), lambda X: _filter(X, conjugate), shape, shape)
+    return lambda X: _filter(X, response), lambda X: _filter(X, conjugate)
 
 
 def _filter(X: Array, response: NDArray[np.complex128]) -> Array:

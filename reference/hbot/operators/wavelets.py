@@ -9,6 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 from hbot import inputs
 from hbot.errors import InputError
 from hbot.linear import Array
+from hbot.operators.banded import BandedFilter
 from hbot.operators.pictures import as_shape, stacked
 
 _MODE = "periodization"  # MATLAB's dwtmode('per'). PyWavelets' "periodic" is not orthogonal.
@@ -28,14 +29,14 @@ def wavelet(shape: Any, levels: int | None = None, name: str = "sym8") -> Linear
     levels = inputs.whole_number("levels", levels, 1, deepest)
     if name not in pywt.wavelist(kind="discrete") or not _is_orthogonal(pywt.Wavelet(name)):
         raise InputError(f"name must be an orthogonal wavelet, such as sym8, but is {name!r}.")
-    filters = pywt.Wavelet(name)
+    split, merge = _one_level(pywt.Wavelet(name))
     blocks = [tuple(slice(size >> level) for size in shape) for level in range(levels)]
 
     def halves(X: Array, block: tuple[slice, ...], axis: int) -> tuple[Array, Array, Array]:
-        """Views along the last axis: the samples of a level, and the two halves they turn into."""
-        part = X[block].swapaxes(-1, axis)
-        half = part.shape[-1] // 2
-        return part[..., : 2 * half], part[..., :half], part[..., half : 2 * half]
+        """Views along the first axis: the samples of a level, and the two halves they turn into."""
+        part = X[block].swapaxes(0, axis)
+        half = len(part) // 2
+        return part[: 2 * half], part[:half], part[half : 2 * half]
 
     axes = [axis for axis, size in enumerate(shape) if size > 1]
 
@@ -44,7 +45,7 @@ def wavelet(shape: Any, levels: int | None = None, name: str = "sym8") -> Linear
         for block in reversed(blocks):
             for axis in axes:
                 samples, smooth, detail = halves(X, block, axis)
-                samples[...] = pywt.idwt(smooth, detail, filters, _MODE)
+                samples[...] = merge(_interleaved(smooth, detail))
         return X
 
     def analyze(signal: Array) -> Array:
@@ -52,10 +53,26 @@ def wavelet(shape: Any, levels: int | None = None, name: str = "sym8") -> Linear
         for block in blocks:
             for axis in axes:
                 samples, smooth, detail = halves(X, block, axis)
-                smooth[...], detail[...] = pywt.dwt(samples, filters, _MODE)
+                both = split(samples)
+                smooth[...], detail[...] = both[::2], both[1::2]
         return X
 
     return stacked(synthesize, analyze, shape, shape)
+
+
+def _one_level(filters: Any) -> tuple[BandedFilter, BandedFilter]:
+    """From samples to smooth and detail coefficients in turn, and back."""
+    reach = filters.dec_len // 2
+    return (
+        BandedFilter(lambda X: _interleaved(*pywt.dwt(X, filters, _MODE, axis=0)), reach),
+        BandedFilter(lambda C: pywt.idwt(C[::2], C[1::2], filters, _MODE, axis=0), reach),
+    )
+
+
+def _interleaved(smooth: Array, detail: Array) -> Array:
+    both = np.empty_like(smooth, shape=(2 * len(smooth), *smooth.shape[1:]))
+    both[::2], both[1::2] = smooth, detail
+    return both
 
 
 def _is_orthogonal(filters: Any) -> bool:
