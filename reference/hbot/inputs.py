@@ -15,6 +15,7 @@ from hbot.linear import Array, Matrix, Product, is_complex, norm
 from hbot.products import Products
 
 _SAFE_SQUARES = 1e-12, 1e12  # a vector whose squared norm is between needs no scaling
+_LARGEST_KEPT_BLOCK = 4_000_000  # doubles; glibc does not learn from a block over 32 MiB
 
 
 def as_matrix(A: Any) -> Matrix:
@@ -176,7 +177,16 @@ def _as_operator(A: Any) -> LinearOperator:
     if abs(np.vdot(r, forward) - np.vdot(backward, x)) > tolerances.ADJOINT * size:
         adjoint = "conjugate transpose" if dtype is complex else "transpose"
         raise InputError(f"A's rmatvec is not the {adjoint} of its matvec. Check it by a dot test.")
+    _keep_freed_memory(max(shape))
     return Products(shape, _guarded(A.matvec, dtype), _guarded(A.rmatvec, dtype), dtype)
+
+
+def _keep_freed_memory(length: int) -> None:
+    """Saves each product from faulting its temporaries in anew, a third of the time at 512 x 512.
+
+    glibc keeps twice the largest block that was ever freed. This one is never touched.
+    """
+    np.empty(min(16 * length, _LARGEST_KEPT_BLOCK))
 
 
 def _guarded(product: Product, dtype: type) -> Product:
