@@ -9,6 +9,7 @@ from scipy.sparse.linalg import aslinearoperator
 import hbot
 from hbot.subproblem.center_certificate import is_center
 from hbot.subproblem.certificate import certify
+from hbot.subproblem.singular_values import Columns, least_of_all_columns
 from problems import gaussian
 
 
@@ -77,3 +78,28 @@ def test_faint_multipliers_in_a_problem_too_large_to_form(pull, expected, monkey
     monkeypatch.setattr(hbot.tolerances, "MAX_DENSE_ENTRIES", 0)
     y, w = np.array([1.5, 1.5, 1 + pull, 1 - 5e-8, 3]), np.array([0.5, 0.5, 0, 0, 1])
     assert is_center(aslinearoperator(np.eye(5)), y, np.ones(5), 2, w) == expected
+
+
+@pytest.mark.parametrize("least", [1, 0.1, 1e-3, 1e-8, 0])
+def test_the_bound_for_all_columns_is_below_their_singular_values(least):
+    rng = np.random.default_rng(0)
+    U, _, Vt = np.linalg.svd(rng.standard_normal((50, 30)), full_matrices=False)
+    A = U * np.append(np.ones(29), least) @ Vt * np.logspace(-3, 3, 30)
+    norms = np.linalg.norm(A, axis=0)
+    true = np.linalg.svd(A / norms, compute_uv=False)[-1]
+    bound = least_of_all_columns(aslinearoperator(A), norms)
+    assert true / 10 * (least > 1e-5) <= bound <= true
+    assert least_of_all_columns(aslinearoperator(A.T), np.ones(50)) == 0
+
+
+@pytest.mark.parametrize(("move", "expected"), [(0, True), (1e-6, False)])
+def test_that_bound_accepts_the_centre_alone(move, expected, monkeypatch):
+    """Two close columns hide a move from the residual. The other bounds are switched off."""
+    A, v, w = np.eye(5, 4), np.ones(4), np.array([0.5, 0.5, 0.5, 0.5])
+    A[:2, 1] = 1, 1e-3
+    norms = np.linalg.norm(A, axis=0)
+    least = least_of_all_columns(aslinearoperator(A), norms)
+    monkeypatch.setattr(hbot.tolerances, "MAX_DENSE_ENTRIES", 0)
+    monkeypatch.setattr(Columns, "least_singular_value", lambda _: 0.0)
+    moved = w + move * np.array([1, -1, 0, 0])
+    assert is_center(aslinearoperator(A), A @ w, v, 2, moved, None, norms, least) == expected

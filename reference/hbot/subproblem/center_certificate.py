@@ -34,18 +34,20 @@ def is_center(
     w: Array,
     multipliers: Array | None = None,
     column_norms: Array | None = None,
+    least_of_all: float = 0.0,
 ) -> bool:
     """Whether v o w is shown to be within CENTER_DISTANCE max|v| of its value at the centre.
 
     `multipliers` may offer the m + 1 numbers z with 1/w - 1/(1 - w) = [B^T 1] z. They are checked,
-    and only save time.
+    and only save time. So does `least_of_all`, from `least_of_all_columns(A, column_norms)`.
     """
     feasible = w.min() >= 0 and w.max() <= 1
     if not (feasible and abs(w.sum() - k) <= tolerances.CENTER_FEASIBILITY * k):
         return False
     norms = rough_column_norms(A) if column_norms is None else column_norms
     claim = _Claim(A, y, v, k, w, norms)
-    return any(bound <= tolerances.CENTER_DISTANCE for bound in claim.bounds(multipliers))
+    bounds = claim.bounds(multipliers, least_of_all)
+    return any(bound <= tolerances.CENTER_DISTANCE for bound in bounds)
 
 
 class _Claim:
@@ -67,7 +69,7 @@ class _Claim:
             self.count[first] = np.count_nonzero(self.zero)
             self.importance[first] = self.importance[self.zero].max()
 
-    def bounds(self, multipliers: Array | None) -> Iterator[float]:
+    def bounds(self, multipliers: Array | None, least_of_all: float) -> Iterator[float]:
         """Valid bounds on the distance, the cheapest first."""
         if self.zero.any() and np.ptp(self.w[self.zero]) > tolerances.ON_BOUND:
             return  # by symmetry, the centre gives them equal weights
@@ -77,6 +79,8 @@ class _Claim:
         if multipliers is not None:
             yield self._interior_bound(multipliers)
         views = list(self._views())
+        if least_of_all:
+            yield from (view.bound_if_unique(least_of_all) for view in views)
         yield from (view.bound_if_unique() for view in views)
         yield from (view.bound_on_any_face() for view in views)
 
@@ -187,13 +191,17 @@ class _View:
         rounding = tolerances.EPS * norm(self.residual) * np.sqrt(np.count_nonzero(chosen))
         return norm(slopes[chosen]) + rounding
 
-    def bound_if_unique(self) -> float:
+    def bound_if_unique(self, least_of_all: float = 0.0) -> float:
         """Where the weights that are not pinned have independent columns. It needs no SVD."""
         doubtful = self._doubtful(self.slopes, 1e4 * self._slope_error(self.slopes, self.free))
         movable = self.free | doubtful
         if np.count_nonzero(movable) > self.claim.A.shape[0] + bool(self.sum_row):
             return np.inf
-        least = self._columns(movable).least_singular_value()
+        if least_of_all:  # dropping columns, or adding the sum's row, cannot lower it
+            shares = (self.claim.lengths / self.sizes)[movable]
+            least = least_of_all * float(shares.min(initial=1.0))
+        else:
+            least = self._columns(movable).least_singular_value()
         if not least:
             return np.inf
         for _ in range(3 if self.sinks.any() else 1):

@@ -26,6 +26,7 @@ from hbot.subproblem.certificate import certify, problem_scale
 from hbot.subproblem.dense.backend import DenseBackend
 from hbot.subproblem.matrix_free.backend import MatrixFreeBackend
 from hbot.subproblem.problem import Answer
+from hbot.subproblem.singular_values import least_of_all_columns
 
 MINIMIZERS = ("center", "raw")
 _REMEMBERED_ENTRIES = 500_000  # of past v, so that a cycle of any usual length is found
@@ -80,6 +81,7 @@ class RelaxedSolver:
         self._norms = rough_column_norms(self._A)
         if not is_complex(y):
             self._set_system(self._A, y)
+        self._probed: float | None = None
         self._remembered: dict[bytes, Compression] = {}
         self._solves, self._worst_gap, self._certified, self._centered = 0, 0.0, True, True
 
@@ -141,16 +143,28 @@ class RelaxedSolver:
         y, k, w = self._real_y, self._k, answer.w
         certificate = certify(A, y, v, k, w, problem_scale(y, np.abs(v) * norms, k))
         certified = certificate.passes(self._minimizer)
-        claims_center = certified and self._minimizer == "center"
+        centered = (
+            certified
+            and self._minimizer == "center"
+            and is_center(A, y, v, k, w, answer.multipliers, norms, self._least_of_all())
+        )
         return Compression(
             w=w,
             objective=certificate.objective,
             gap=certificate.gap,
             relative_gap=certificate.relative_gap,
             certified=certified,
-            centered=claims_center and is_center(A, y, v, k, w, answer.multipliers, norms),
+            centered=centered,
             solver=self._name,
         )
+
+    def _least_of_all(self) -> float:
+        """One probe of a tall A serves every pass. Complex data make a new A for each v."""
+        if self._backend.A is not self._A or isinstance(self._A, np.ndarray):
+            return 0.0
+        if self._probed is None:
+            self._probed = least_of_all_columns(self._A, self._norms)
+        return self._probed
 
     def _report(self, found: Compression) -> None:
         """Each kind of doubt is voiced once in a run."""

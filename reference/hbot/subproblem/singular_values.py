@@ -9,6 +9,15 @@ from hbot.linear import Array, Mask, Matrix, fits_dense, gather_columns, gram_of
 _SINGLE_SHIFT = 1e-3  # far above the rounding of a Gram matrix of unit columns, in single precision
 _DOUBLE_FLOOR = 1e-5  # the same for a singular value that comes from one in double precision
 _MAX_STEPS = 2000
+_STEPS_FOR_ALL = 200  # if all columns need more, their bound is too weak to be worth its cost
+
+
+def least_of_all_columns(A: Matrix, norms: Array) -> float:
+    """A lower bound on the singular values of any columns of A, over their `norms`; 0 for none."""
+    m, n = A.shape
+    if n > m or not norms.all():
+        return 0.0
+    return Columns(A, np.ones(n, bool), 1 / norms, np.zeros(n)).by_random_probe(_STEPS_FOR_ALL)
 
 
 class Columns:
@@ -32,7 +41,7 @@ class Columns:
         """A lower bound on the least of the min(rows, columns) singular values; 0 for none."""
         if not self._count:
             return 1.0
-        return self._by_cholesky() if isinstance(self._A, np.ndarray) else self._by_random_probe()
+        return self._by_cholesky() if isinstance(self._A, np.ndarray) else self.by_random_probe()
 
     def _gram(self, dtype: type[np.floating]) -> Array:
         C = self.to_array(dtype)
@@ -60,7 +69,7 @@ class Columns:
     def _transpose_times(self, r: Array, /) -> Array:
         return self._factors * (self._A.T @ r[:-1])[self._indices] + self._last_row * r[-1]
 
-    def _by_random_probe(self) -> float:
+    def by_random_probe(self, steps: int = _MAX_STEPS) -> float:
         """Conjugate gradients on the Gram matrix G, from a random b. Wrong with chance MISSED_PART.
 
         The residual is p(G) b, with p(t) >= 1 - t q for q = -p'(0), up to the first root of p. Once
@@ -72,7 +81,7 @@ class Columns:
         direction = np.random.default_rng(0).standard_normal(min(self._rows, self._count))
         residual, square = direction.copy(), float(direction @ direction)
         q, direction_at_zero = 0.0, 1.0
-        for _ in range(_MAX_STEPS):
+        for _ in range(steps):
             image = first(direction)
             curvature = float(image @ image)
             if not curvature > 0 or 2 * q * _DOUBLE_FLOOR**2 > 1:
