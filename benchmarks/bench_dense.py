@@ -18,13 +18,13 @@ from threadpoolctl import threadpool_limits
 import hbot
 from bench_clock import problem, timed
 from hbot import least_squares
-from hbot.linear import Array, norm
+from hbot.linear import Array
 from hbot.subproblem import relaxed, singular_values
 from hbot.subproblem.dense import gram, splitting
 from hbot.subproblem.dense import problem as dense
+from hbot.success import is_recovered
 from hbot_verify.experiments.images import load_pictures
 from hbot_verify.experiments.reconstruction import measured
-from hbot_verify.experiments.recovery import SUCCESS
 from markdown_table import markdown_table
 
 _DRAWS = 3
@@ -166,7 +166,7 @@ def rivals() -> str:
         for method in methods.values():
             with threadpool_limits(1):
                 runs = [(*timed(partial(method, A, y, k)), x) for A, y, x in problems]
-            successes = sum(norm(found - x) <= SUCCESS * norm(x) for _, found, x in runs)
+            successes = sum(is_recovered(found, x) for _, found, x in runs)
             cells.append(f"{successes}/{trials}, {1e3 * median(run[0] for run in runs):.0f} ms")
         rows.append([k, *cells])
     return markdown_table(["k", *methods], rows)

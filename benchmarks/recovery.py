@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 
 import hbot
 from hbot.linear import Array, norm
+from hbot.success import is_recovered
 from hbot_verify import Runner, phase_transition
 from hbot_verify.conformance.families import FAMILIES, matrix
 from hbot_verify.experiments.runner import generator_for
@@ -144,9 +145,7 @@ def transition() -> str:
             rng = generator_for(kappa=kappa, seed=seed)
             A, k = matrix("gaussian", rng, m, 1000), round(rho * m)
             x, y = planted(A, k, "±1", 0.0, rng)
-            counts += [
-                norm(run(A, y, k).x - x) <= 1e-3 * norm(x) for run in (hbot.l1_min, hbot.recover)
-            ]
+            counts += [is_recovered(run(A, y, k).x, x) for run in (hbot.l1_min, hbot.recover)]
         rows.append([kappa, *(cells[kappa, name] for name in names), rho, *counts])
     return markdown_table(["κ", *names, "ρ with ±1", "ℓ1, of 20", "recover, of 20"], rows)
 

@@ -92,7 +92,10 @@ def main(folder: Path) -> int:
         for name, digest in pool.imap_unordered(
             judge, [m for m in mutants if m.name not in verdicts]
         ):
-            verdicts[name] = digest and ("same" if digest == unchanged else "changed")
+            if digest is None:
+                verdicts[name] = None
+            else:
+                verdicts[name] = "same" if digest == unchanged else "changed"
             with store.open("a", encoding="utf-8") as file:
                 file.write(json.dumps([name, verdicts[name]]) + "\n")
     reasons = tomllib.loads((ROOT / "tools" / "mutation_survivors.toml").read_text("utf-8"))

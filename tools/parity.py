@@ -9,7 +9,6 @@ from markdown_table import markdown_table
 from paper_protocol import COUNTS
 
 NEAR = 0.035  # in rho
-_DECIBELS = {"reconstruction": 1.0, "deblurring": 0.6}
 _OUTCOMES = ("As stated", "Under the reading", "Within our scatter", "Not reproduced")
 Place = tuple[float, str, float]
 
@@ -49,7 +48,7 @@ def parity_table() -> str:
         if name == "l1":
             group += ", noisy" if noise else ", exact"
         groups[group, "repeated positions"][outcome] += 1
-    for number, (experiment, decibels) in enumerate(_DECIBELS.items(), 1):
+    for number, (experiment, decibels) in enumerate(published.DECIBELS.items(), 1):
         printed = published.table(experiment)
         for cell in stored.image_table(experiment).cells:
             value = printed[cell.image, cell.level, cell.algorithm]

@@ -50,6 +50,13 @@ def as_system(A: Any, y: Any) -> tuple[Matrix, Array]:
     return A, y
 
 
+def as_basis(basis: Any, n: int) -> Matrix:
+    basis = as_matrix(basis)
+    if basis.shape[0] != n:
+        raise InputError(f"basis has {basis.shape[0]} rows, but needs {n}, as A has columns.")
+    return basis
+
+
 def refuse_complex(who: str, *values: Any) -> None:
     if is_complex(*values):
         raise InputError(

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from hbot import inputs, tolerances
 from hbot.algorithms import Step
 from hbot.columns import by_columns
-from hbot.errors import InputError
 from hbot.linear import Array, Matrix, MatrixLike, norm
 from hbot.result import Result
 from hbot.run import Callback, StoppingRules, System, run
@@ -41,12 +40,8 @@ def plb(
         inputs.whole_number("k", k, 1)
     B, V = _golub_kahan(A, y, min(d, *A.shape))
     if basis is not None:
-        basis = inputs.as_matrix(basis)
+        basis = inputs.as_basis(basis, A.shape[1])
         inputs.refuse_complex("plb", basis)
-        if basis.shape[0] != A.shape[1]:
-            raise InputError(
-                f"basis has {basis.shape[0]} rows, but needs {A.shape[1]}, as A has columns."
-            )
     K = np.empty((len(B), A.shape[1] if basis is None else basis.shape[1]))
     for row, direction in zip(K, B @ V, strict=True):
         row[:] = direction if basis is None else basis.T @ direction

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft, ndimage
 from scipy.sparse.linalg import LinearOperator
 
@@ -12,7 +12,7 @@ from hbot import inputs
 from hbot.errors import InputError
 from hbot.linear import Array, Product
 from hbot.operators.banded import BandedFilter
-from hbot.operators.pictures import Shape, as_shape, stacked
+from hbot.operators.pictures import Shape, ShapeLike, as_shape, stacked
 
 _SHORT_KERNEL = 32  # taps a side; the FFT is quicker for more
 
@@ -25,7 +25,7 @@ def gaussian_kernel(size: int = 11, sigma: float = 0.6) -> Array:
     return np.outer(profile, profile) / profile.sum() ** 2
 
 
-def periodic_blur(shape: Any, kernel: Any = None) -> LinearOperator:
+def periodic_blur(shape: ShapeLike, kernel: ArrayLike | None = None) -> LinearOperator:
     """Convolution that wraps at the edges, centred on kernel[rows // 2, columns // 2]."""
     shape = as_shape(shape, (2,))
     kernel = gaussian_kernel() if kernel is None else inputs.numbers_in("kernel", kernel)

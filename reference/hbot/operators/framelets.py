@@ -1,17 +1,15 @@
 """The linear B-spline framelet Psi_1 of Section 5.3."""
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from hbot.operators.pictures import as_shape, stacked
+from hbot.operators.pictures import ShapeLike, as_shape, stacked
 
 _MASKS = np.array([[1, 2, 1], [np.sqrt(2), 0, -np.sqrt(2)], [-1, 2, -1]]) / 4
 
 
-def framelet(shape: Any) -> LinearOperator:
+def framelet(shape: ShapeLike) -> LinearOperator:
     """From nine bands of coefficients to a picture: one level, tight, with reflexive boundaries."""
     rows, columns = as_shape(shape, (2,))
     left, right = _analysis(rows), _analysis(columns)

@@ -1,7 +1,7 @@
 """Turn maps between arrays into an operator between their stacked columns."""
 
+from collections.abc import Sequence
 from math import prod
-from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
@@ -11,9 +11,10 @@ from hbot.errors import InputError
 from hbot.linear import Array, Product
 
 Shape = tuple[int, ...]
+ShapeLike = int | Sequence[int]
 
 
-def as_shape(shape: Any, dimensions: tuple[int, ...]) -> Shape:
+def as_shape(shape: ShapeLike, dimensions: tuple[int, ...]) -> Shape:
     sizes = tuple(inputs.whole_number("shape", size, 1) for size in np.atleast_1d(shape).tolist())
     if len(sizes) not in dimensions:
         raise InputError(f"shape must be the (rows, columns) of a grey picture, but is {sizes}.")

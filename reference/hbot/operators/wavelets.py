@@ -10,13 +10,13 @@ from hbot import inputs
 from hbot.errors import InputError
 from hbot.linear import Array
 from hbot.operators.banded import BandedFilter
-from hbot.operators.pictures import as_shape, stacked
+from hbot.operators.pictures import ShapeLike, as_shape, stacked
 
 _MODE = "periodization"  # MATLAB's dwtmode('per'). PyWavelets' "periodic" is not orthogonal.
 _ORTHOGONAL = 1e-9  # the tabulated symlets reach 1e-11
 
 
-def wavelet(shape: Any, levels: int | None = None, name: str = "sym8") -> LinearOperator:
+def wavelet(shape: ShapeLike, levels: int | None = None, name: str = "sym8") -> LinearOperator:
     """From coefficients to a signal (shape is a length) or a picture (rows, columns).
 
     It is orthogonal at every size: where a level has an odd number of samples, the last one passes

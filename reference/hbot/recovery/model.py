@@ -36,7 +36,7 @@ class Model:
         if not isinstance(intercept, bool | np.bool_):
             raise InputError(f"intercept must be True or False, but is {intercept!r}.")
         A, y = inputs.as_system(A, y)
-        self._basis = None if basis is None else inputs.as_matrix(basis)
+        self._basis = None if basis is None else inputs.as_basis(basis, A.shape[1])
         if self._basis is not None:
             if is_complex(y, self._basis):
                 A, y, self._basis = as_complex(A), y.astype(complex), as_complex(self._basis)
@@ -87,10 +87,6 @@ class Model:
 
 
 def _product(A: Matrix, basis: Matrix) -> Matrix:
-    if basis.shape[0] != A.shape[1]:
-        raise InputError(
-            f"basis has {basis.shape[0]} rows, but needs {A.shape[1]}, as A has columns."
-        )
     if isinstance(A, LinearOperator) or isinstance(basis, LinearOperator):
         return aslinearoperator(A) @ aslinearoperator(basis)
     return A @ basis

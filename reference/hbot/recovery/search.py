@@ -189,8 +189,9 @@ class Search:
         larger = () if self.pool.is_exact(fit) else (0, 1)
         if larger:
             self._offer_best_of(span.growing(min(self._room, 2 * fit.size + 5)), method)
+        most = self._model.n if self._model.n < self._model.rows else self._room
         for size in fit.size + np.array([-1, *larger]):
-            if 0 < size <= max(self._room, self._model.n * (self._model.n < self._model.rows)):
+            if 0 < size <= most:
                 self.pool.offer(self._exchanged(span.resized(size)).support, method)
 
     def _rank(self, size: int, residual_norm: float) -> tuple[int, float]:

@@ -89,7 +89,8 @@ class _Claim:
         short = (self.lengths <= tolerances.SHORT) & (self.importance <= tolerances.PINNED)
         faint = self._below_widest_gap()
         thin = (room > tolerances.ON_BOUND) & (room <= tolerances.PINNED)
-        for near in (tolerances.ON_BOUND, tolerances.PINNED)[: 1 + thin.any()]:
+        levels = [tolerances.ON_BOUND, tolerances.PINNED] if thin.any() else [tolerances.ON_BOUND]
+        for near in levels:
             free = (room > near) & (self.count > 0)
             if (short & ~self.zero).any():
                 yield _View(self, free, sinks=short)

@@ -51,8 +51,10 @@ normalize_option = click.option(
 def _sparsity(
     context: click.Context, option: click.Parameter, text: str | None
 ) -> int | str | None:
-    if text is None or text.lower() == AUTO:
-        return text and AUTO
+    if text is None:
+        return None
+    if text.lower() == AUTO:
+        return AUTO
     try:
         return int(text)
     except ValueError:

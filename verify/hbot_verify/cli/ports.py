@@ -207,7 +207,7 @@ def _save_shrunk(port: _Port, failure: "Outcome", folder: Path) -> None:
     from hbot_verify.conformance.random_suite import shrink
 
     def kind(outcome: "Outcome") -> tuple[object, ...]:
-        return outcome.status, outcome.valid, outcome.finding and outcome.finding.step
+        return outcome.status, outcome.valid, outcome.finding.step if outcome.finding else None
 
     case = failure.case
     if failure.seconds < port.seconds_for(case):  # each try of a port that hangs would hang too

@@ -107,7 +107,7 @@ def solve(
             found, truths, names, [*said, *filter(None, [doubt])], about
         )
         common.write_page(page, report / "report")
-    written = [output, trace, report and report / "report.html"]
+    written = [output, trace, report / "report.html" if report else None]
     seconds = sum(each.seconds for each in found)
     note(f"wrote {' and '.join(map(str, filter(None, written)))} after {seconds:.2g} s")
     if any(getattr(each.found, "stop_reason", "") == "diverged" for each in found):

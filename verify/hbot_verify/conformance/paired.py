@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import brentq
 
 from hbot.errors import InputError
-from hbot.linear import Array, norm
+from hbot.linear import Array
+from hbot.success import is_recovered
 from hbot.variants import VARIANTS
 from hbot_verify.conformance.golden import GoldenCase, blank_case, rerun
 
-SUCCESS = 1e-3  # relative error, Section 5.1
 _Z = 1.959964  # 95%, two-sided
 _PILOT = 12  # trials at each step of the search for the transition
 
@@ -121,7 +121,7 @@ class Problems:
 
 def recovers(X: Array, x: Array) -> bool:
     """Whether any iterate is near x, as Section 5.1 counts it."""
-    return any(norm(iterate - x) <= SUCCESS * norm(x) for iterate in X.T)
+    return any(is_recovered(iterate, x) for iterate in X.T)
 
 
 def reference_recovers(case: GoldenCase, x: Array) -> bool:

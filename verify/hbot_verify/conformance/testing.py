@@ -5,7 +5,7 @@ def test_port(case):
     assert_conforms(case, my_hbrotp(case.A, case.y, case.k, ...))
 """
 
-from typing import Any
+from numpy.typing import ArrayLike
 
 from hbot_verify.conformance.compare import Strictness, compare
 from hbot_verify.conformance.golden import S2, GoldenCase
@@ -16,9 +16,9 @@ __all__ = ["assert_conforms", "golden_cases"]
 
 def assert_conforms(
     case: GoldenCase,
-    X: Any,
-    U: Any = None,
-    W: Any = None,
+    X: ArrayLike,
+    U: ArrayLike | None = None,
+    W: ArrayLike | None = None,
     *,
     single: bool = False,
     accept_valid: bool = False,

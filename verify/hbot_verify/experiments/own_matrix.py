@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import betaincinv
 
 import hbot
-from hbot.linear import Array, norm
-from hbot_verify.experiments.recovery import SUCCESS
+from hbot.linear import Array
+from hbot.success import is_recovered
 from hbot_verify.experiments.runner import generator_for
 
 _SHARES = (0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8)  # of the number of measurements
@@ -53,7 +53,7 @@ def _recovers(A: Array, k: int, seed: int, repeat: int, settings: dict[str, Any]
     x[rng.choice(x.size, k, replace=False)] = rng.standard_normal(k)
 
     def near(found: Any) -> bool:
-        return norm(found.x - x) <= SUCCESS * norm(x)
+        return is_recovered(found.x, x)
 
     with warnings.catch_warnings(action="ignore", category=hbot.HbotWarning):
         return near(hbot.hbrotp(A, A @ x, k, callback=near, **settings))

@@ -4,6 +4,8 @@ import csv
 
 from hbot_verify.files.package_data import data_folder
 
+DECIBELS = {"reconstruction": 1.0, "deblurring": 0.6}  # a value this near counts as reproduced
+
 
 def figure_1() -> dict[tuple[float, str, float], float]:
     """rho50 by noise, algorithm and kappa."""

@@ -17,6 +17,7 @@ from hbot import inputs
 from hbot.errors import InputError
 from hbot.linear import Array, norm
 from hbot.subproblem import solvers
+from hbot.success import SUCCESS, is_recovered
 from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.files import names
 from hbot_verify.files.rows import Record, RowFile
@@ -28,7 +29,6 @@ ALGORITHMS = (
     *("iht", "htp", "hbht", "hbhtp", "recover", "recover_auto"),
 )
 POSITIONS = ("distinct", "repeated")
-SUCCESS = 1e-3  # relative error, Section 5.1
 
 OwnAlgorithm = Callable[[Array, Array, int], Any]  # returns x, or a result with an attribute x
 
@@ -132,7 +132,7 @@ class Recovery:
         A, y, x = self.problem(trial["m"], k, trial["noise"], trial["repeat"])
 
         def recovered(each: hbot.Pass) -> bool:
-            return norm(each.x - x) <= SUCCESS * norm(x)
+            return is_recovered(each.x, x)
 
         start = time.thread_time()
         if name in self.own:

@@ -2,13 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from hbot import inputs, tolerances
 from hbot.errors import TooLargeError
-from hbot.linear import Array, Indices, blas_threads_for, to_dense
+from hbot.linear import Array, Indices, MatrixLike, blas_threads_for, to_dense
 from hbot_verify.isometry import lower, upper
 from hbot_verify.isometry.search import OutOfBudget, Search
 
@@ -36,7 +35,7 @@ class _Side:
     method: str
 
 
-def ric(A: Any, order: int, *, budget: float = DEFAULT_BUDGET) -> RicInterval:
+def ric(A: MatrixLike, order: int, *, budget: float = DEFAULT_BUDGET) -> RicInterval:
     """Bounds on delta_order of (2.1). Within the work budget they close to the exact value."""
     A = inputs.as_matrix(A)
     inputs.refuse_complex("ric", A)

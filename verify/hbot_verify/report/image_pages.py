@@ -9,10 +9,10 @@ from hbot_verify.files.pictures import as_png
 from hbot_verify.report.page import Figure, Gallery, Page, Section, Table, label, provenance
 from hbot_verify.report.synthetic_pages import STORED_NOTE, claim_table, error_note
 
-# The title, the varied quantity, the side of the paper's pictures, and what counts as reproduced.
+# The title, the varied quantity, and the side of the paper's pictures.
 _EXPERIMENTS = {
-    "reconstruction": ("Image reconstruction (Section 5.2, Table 1)", "kappa", 512, 1.0),
-    "deblurring": ("Deblurring (Section 5.3, Table 2)", "sigma", 128, 0.6),
+    "reconstruction": ("Image reconstruction (Section 5.2, Table 1)", "kappa", 512),
+    "deblurring": ("Deblurring (Section 5.3, Table 2)", "sigma", 128),
 }
 _SYMBOLS = {"kappa": "κ", "sigma": "σ"}
 _UINT8 = (
@@ -36,7 +36,8 @@ def result_rows(table: ImageTable) -> list[dict[str, Any]]:
 
 
 def image_page(table: ImageTable) -> Page:
-    title, key, side, tolerance = _EXPERIMENTS[table.experiment]
+    title, key, side = _EXPERIMENTS[table.experiment]
+    tolerance = published.DECIBELS[table.experiment]
     printed, symbol = published.table(table.experiment), _SYMBOLS[key]
     done = [cell for cell in table.cells if cell.error is None]
     pairs = [

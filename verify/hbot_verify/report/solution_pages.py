@@ -124,7 +124,8 @@ def _shown(z: Array) -> Array:
 def _vector_plot(solution: Solution, truth: Array | None) -> Figure:
     x, signal, chosen = solution.x, solution.signal, solution.support
     with_basis = signal is not x
-    with canvas(1 + with_basis, 1, 3.0 + 2.4 * with_basis) as drawing:
+    rows, height = (2, 5.4) if with_basis else (1, 3.0)
+    with canvas(rows, 1, height) as drawing:
         top, bottom = drawing.axes[0], drawing.axes[-1]
         top.axhline(0, color="#999999", linewidth=0.6)
         top.vlines(chosen + 1, 0, _shown(x)[chosen], color=COLORS[0], linewidth=1)

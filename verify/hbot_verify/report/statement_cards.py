@@ -94,13 +94,16 @@ def tally_data(tallies: dict[str, Tally]) -> dict[str, Any]:
             "status": tally.status,
             "counts": {status: tally.counts[status] for status in Status},
             "closest_ratio": tally.closest,
-            "tightest": tally.tightest
-            and {key: getattr(tally.tightest, key) for key in ("left", "right", "allowance")},
-            "witness": tally.tightest and _witness(tally.tightest),
+            "tightest": _numbers(tally.tightest) if tally.tightest else None,
+            "witness": _witness(tally.tightest) if tally.tightest else None,
             "counterexample": tally.counterexample,
         }
         for name, tally in tallies.items()
     }
+
+
+def _numbers(check: Check) -> dict[str, float]:
+    return {"left": check.left, "right": check.right, "allowance": check.allowance}
 
 
 def _witness(check: Check) -> dict[str, Any]:

@@ -173,7 +173,7 @@ class CheckedRun:
             outside[V] = 0
             return norm(A @ outside)
 
-        for V in (self.S, X_or_S)[: 1 + (X_or_S.size > k)]:
+        for V in [self.S, X_or_S] if X_or_S.size > k else [self.S]:
             xi = constants.xi(ceil((n - V.size) / k))
             right = self._combined(p, bounds.step_4_12(d, xi, alpha, beta))
             for i in range(omega):

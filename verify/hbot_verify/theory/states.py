@@ -4,11 +4,13 @@ Real runs are solved almost at once, so they leave the one-step inequalities sla
 any k-sparse x^p and x^(p-1).
 """
 
+import warnings
 from functools import cache
 
 import numpy as np
 from scipy.special import expit
 
+from hbot.errors import HbotWarning
 from hbot.linear import Array
 from hbot.steps import hard_threshold
 from hbot_verify.isometry import gallery
@@ -35,7 +37,10 @@ def settings() -> tuple[Setting, ...]:
 
 def one_step(setting: Setting, solver: str, genome: Array) -> list[Check]:
     case = _decoded(setting, genome)
-    return CheckedRun(case, case.run(1, solver)).checks()
+    # The search finds steps whose centre is not determined. The theory asks only for a minimiser.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*centered=False", HbotWarning)
+        return CheckedRun(case, case.run(1, solver)).checks()
 
 
 def _decoded(setting: Setting, genome: Array) -> Case:

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 import hbot
-from hbot.linear import Array, norm
+from hbot.linear import Array
+from hbot.success import is_recovered
 from hbot_verify.isometry import gallery
 from hbot_verify.theory import adversary, cases, lemma_inputs, states
 from hbot_verify.theory.check import Check
@@ -20,7 +21,6 @@ from hbot_verify.theory.statements import CHECKED
 from hbot_verify.theory.tally import Tally, record
 
 _DECAY_PASSES, _MAP_PASSES = 30, 40
-_CONVERGED = 1e-3  # relative error, as in Section 5.1
 
 
 @dataclass(frozen=True)
@@ -149,9 +149,6 @@ def _convergence_map(
     case = cases.seeded_case(setting, 1.0, 0.0, "exact", True, rng)
     solver = solver if algorithm.startswith("hbrot") else "auto"
 
-    def near(x: Array) -> bool:
-        return norm(x - case.x) <= _CONVERGED * norm(case.x)
-
     def converges(alpha: float, beta: float) -> bool:
         result = getattr(hbot, algorithm)(
             frame.A,
@@ -163,9 +160,9 @@ def _convergence_map(
             x1=case.x1,
             max_iter=_MAP_PASSES,
             solver=solver,
-            callback=lambda each: near(each.x),
+            callback=lambda each: is_recovered(each.x, case.x),
         )
-        return near(result.x)
+        return is_recovered(result.x, case.x)
 
     alphas = np.geomspace(0.1, 8, effort.map_size[0]).tolist()
     betas = np.linspace(0, 1.2, effort.map_size[1]).tolist()

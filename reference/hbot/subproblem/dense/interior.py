@@ -48,7 +48,8 @@ def interior_center(problem: DenseProblem) -> tuple[Array, Array] | None:
             continue
         # While one factor is reused, conjugate directions make up for its age.
         conjugate = age > 0 and abs(shortfall @ last_newton) < 0.5 * decrement**2  # Powell's test
-        direction = newton + (shortfall @ (newton - last_newton) / last**2 * conjugate) * direction
+        kept = shortfall @ (newton - last_newton) / last**2 if conjugate else 0.0
+        direction = newton + kept * direction
         d_t = problem.transpose_times(direction[:-1]) + direction[-1]
         length = _line_search(t, d_t, upper, w, curvature, float(direction @ shortfall))
         dual, t = dual + length * direction, t + length * d_t
