@@ -148,6 +148,27 @@ def test_the_printed_tables_support_the_printed_claims(experiment):
 
 
 @pytest.mark.parametrize(
+    ("margins", "verdict"),
+    [([1], "undecided"), ([1] * 9, "supported"), ([-1], "not supported")],
+)
+def test_one_case_can_refute_always_but_not_support_it(margins, verdict):
+    cells = [
+        images.Cell(
+            image=str(case),
+            level=0.3,
+            algorithm=name,
+            error=None,
+            picture=Path(),
+            outcome={"psnr_db": value},
+        )
+        for case, margin in enumerate(margins)
+        for name, value in (("omp", 20), ("hbrotp", 20 + margin))
+    ]
+    table = images.ImageTable(experiment="reconstruction", settings={}, originals={}, cells=cells)
+    assert claims.image_claims(table, "psnr_db")[0].verdict == verdict
+
+
+@pytest.mark.parametrize(
     ("omp_drop", "width", "verdict"),
     [(0, 0.005, "supported"), (0.08, 0.005, "not supported"), (0.08, 0.3, "undecided")],
 )

@@ -181,7 +181,7 @@ def reconstruction(**options: Any) -> None:
     default="stacked",
     help="stacked comes nearest to Table 2; 2d restores better.",
 )
-@_run_options("deblurring", "Both run the paper's size, 128 pixels a side, which takes a minute.")
+@_run_options("deblurring", "Both run the paper's size, 128 pixels a side.")
 def deblurring(**options: Any) -> None:
     """Table 2 and Fig. 4: blur each picture, add noise, and restore it.
 

@@ -16,6 +16,7 @@ from hbot_verify.experiments.transition import PhaseTransition, Point
 
 SUPPORTED, NOT_SUPPORTED, UNDECIDED, NOT_RUN = "supported", "not supported", "undecided", "not run"
 _ROBUST = 0.02  # the published curves differ by this much where noise should not matter
+_ENOUGH_FOR_ALWAYS = 6  # cases: a coin agrees with itself in fewer over 5% of the time
 
 
 @dataclass(frozen=True)
@@ -138,14 +139,18 @@ def image_claims(table: ImageTable, measure: str) -> list[Claim]:
     """`measure` is "psnr_db" or "psnr_uint8_db"."""
     cells = {(c.image, c.level, c.algorithm): c.outcome for c in table.cells if c.error is None}
 
-    def judge(text: str, margins: list[float], least: float, unit: str = "dB") -> Claim:
+    def judge(
+        text: str, margins: list[float], least: float, unit: str = "dB", enough: int = 1
+    ) -> Claim:
         if not margins:
             return Claim(text, NOT_RUN)
         count = sum(margin > least for margin in margins)
         evidence = (
             f"{count} of {len(margins)}; margins {min(margins):+.2f} to {max(margins):+.2f} {unit}"
         )
-        return Claim(text, SUPPORTED if count == len(margins) else NOT_SUPPORTED, evidence)
+        if count < len(margins):
+            return Claim(text, NOT_SUPPORTED, evidence)
+        return Claim(text, SUPPORTED if count >= enough else UNDECIDED, evidence)
 
     def beats(
         text: str,
@@ -154,6 +159,7 @@ def image_claims(table: ImageTable, measure: str) -> list[Claim]:
         least: float = 0.0,
         where: Callable[[str, float], bool] = lambda image, level: True,
         quantity: str = measure,
+        enough: int = 1,
     ) -> Claim:
         margins = [
             outcome[quantity] - cells[image, level, loser][quantity]
@@ -161,7 +167,7 @@ def image_claims(table: ImageTable, measure: str) -> list[Claim]:
             for loser in losers.split()
             if name in winners.split() and (image, level, loser) in cells and where(image, level)
         ]
-        return judge(text, margins, least, "s" if quantity == "seconds" else "dB")
+        return judge(text, margins, least, "s" if quantity == "seconds" else "dB", enough)
 
     if table.experiment == "deblurring":
         plb = "plb1 plb2"
@@ -187,8 +193,8 @@ def image_claims(table: ImageTable, measure: str) -> list[Claim]:
     gains = [b - a for (first, a), (second, b) in pairwise(ours) if first[0] == second[0]]
     rot = "rotp2 pgrotp"
     return [
-        beats("HBROTP is always better than OMP", "hbrotp", "omp"),
-        beats("HBROTP is always worse than ℓ1", "l1", "hbrotp"),
+        beats("HBROTP is always better than OMP", "hbrotp", "omp", enough=_ENOUGH_FOR_ALWAYS),
+        beats("HBROTP is always worse than ℓ1", "l1", "hbrotp", enough=_ENOUGH_FOR_ALWAYS),
         *(
             beats(
                 f"On {name.title()} at κ ≥ 0.4, HBROTP beats ROTP2 and PGROTP by {least} dB",

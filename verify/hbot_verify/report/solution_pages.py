@@ -165,10 +165,12 @@ def _fit_plot(solution: Solution) -> Figure:
         else:
             steps, norms, by = list(range(found.iterations + 1)), found.residual_norms, "pass"
         floor = 1e-16 * (norms.max(initial=0) or 1)  # so that an exact fit shows on this scale
-        right.semilogy(steps, np.maximum(norms, floor), "o-", color=COLORS[0], markersize=3)
+        right.plot(steps, np.maximum(norms, floor), "o-", color=COLORS[0], markersize=3)
         right.set(xlabel=by, ylabel="‖y − Ax‖", title=f"The residual by {by}")
-        right.yaxis.set_major_formatter("{x:.0e}")
-        right.yaxis.set_minor_formatter(NullFormatter())
+        if norms.max() > 100 * norms.min():  # a narrower log axis could have no labelled tick
+            right.set_yscale("log")
+            right.yaxis.set_major_formatter("{x:.0e}")
+            right.yaxis.set_minor_formatter(NullFormatter())
         right.xaxis.set_major_locator(MaxNLocator(integer=True))
     return Figure(drawing.png, "Each measurement against its fitted value, and the residual.")
 
