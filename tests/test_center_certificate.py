@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import null_space
 from scipy.optimize import linprog
-from scipy.sparse.linalg import aslinearoperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import hbot
 from hbot.subproblem.center_certificate import is_center
@@ -89,7 +89,15 @@ def test_the_bound_for_all_columns_is_below_their_singular_values(least):
     true = np.linalg.svd(A / norms, compute_uv=False)[-1]
     bound = least_of_all_columns(aslinearoperator(A), norms)
     assert true / 10 * (least > 1e-5) <= bound <= true
-    assert least_of_all_columns(aslinearoperator(A.T), np.ones(50)) == 0
+
+
+def test_a_wide_operator_has_no_such_bound_and_is_not_probed():
+    def refuse(_):
+        pytest.fail("a product was spent")
+
+    assert (
+        least_of_all_columns(LinearOperator((8, 40), refuse, refuse, dtype=float), np.ones(40)) == 0
+    )
 
 
 @pytest.mark.parametrize(("move", "expected"), [(0, True), (1e-6, False)])

@@ -14,7 +14,7 @@ from hbot.linear import Array, Product
 from hbot.operators.banded import BandedFilter
 from hbot.operators.pictures import Shape, ShapeLike, as_shape, stacked
 
-_SHORT_KERNEL = 32  # taps a side; the FFT is quicker for more
+_SHORT_KERNEL = 32  # taps a side: the band costs more with each, and the FFT does not
 
 
 def gaussian_kernel(size: int = 11, sigma: float = 0.6) -> Array:
