@@ -39,7 +39,8 @@ def is_center(
     """Whether v o w is shown to be within CENTER_DISTANCE max|v| of its value at the centre.
 
     `multipliers` may offer the m + 1 numbers z with 1/w - 1/(1 - w) = [B^T 1] z. They are checked,
-    and only save time. So does `least_of_all`, from `least_of_all_columns(A, column_norms)`.
+    and only save time. `least_of_all` is trusted, so it must be 0 or the value of
+    `least_of_all_columns(A, column_norms)`.
     """
     feasible = w.min() >= 0 and w.max() <= 1
     if not (feasible and abs(w.sum() - k) <= tolerances.CENTER_FEASIBILITY * k):
