@@ -80,14 +80,14 @@ def golden(session: nox.Session) -> None:
 
 @nox.session
 def bench(session: nox.Session) -> None:
-    """All figures of docs/performance.md. Run it on an idle machine."""
+    """All figures of docs/guide/performance.md. Run it on an idle machine."""
     session.install("-e", ".[bench]")
     session.run("python", "benchmarks/bench.py", *session.posargs, env=WITH_TOOLS)
 
 
 @nox.session
 def peers(session: nox.Session) -> None:
-    """All figures of docs/recover.md: `recover` beside other solvers. Run it on an idle machine."""
+    """The figures of docs/guide/recover.md. Run it on an idle machine."""
     session.install("-e", ".[bench]")
     session.run("python", "benchmarks/recovery.py", *session.posargs, env=WITH_TOOLS)
 

@@ -1,4 +1,4 @@
-"""Measure every figure of docs/performance.md, or the parts named. Run: nox -s bench"""
+"""Measure every figure of docs/guide/performance.md, or the parts named. Run: nox -s bench"""
 
 import os
 import platform

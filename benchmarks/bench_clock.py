@@ -9,8 +9,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
 
-from hbot.linear import Array
-from hbot_verify.experiments.recovery import Recovery
+from hbot.core.linear import Array
+from hbot_verify.experiments.trials import Trials
 
 T = TypeVar("T")
 
@@ -40,4 +40,4 @@ def peak_megabytes() -> float:
 
 def problem(m: int, n: int, k: int, repeat: int = 0) -> tuple[Array, Array, Array]:
     """A, y and x, as Section 5.1 draws them."""
-    return Recovery(n, 5, 0.2, "native", "distinct", 0).problem(m, k, 0.0, repeat)
+    return Trials(n, 5, 0.2, "native", "distinct", 0).problem(m, k, 0.0, repeat)

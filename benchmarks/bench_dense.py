@@ -17,14 +17,15 @@ from threadpoolctl import threadpool_limits
 
 import hbot
 from bench_clock import problem, timed
-from hbot import least_squares
-from hbot.linear import Array
-from hbot.subproblem import relaxed, singular_values
-from hbot.subproblem.dense import gram, splitting
-from hbot.subproblem.dense import problem as dense
-from hbot.success import is_recovered
+from hbot.core import least_squares
+from hbot.core.linear import Array
+from hbot.subproblem import relaxed
+from hbot.subproblem.certificates import singular_values
+from hbot.subproblem.native.dense import gram, splitting
+from hbot.subproblem.native.dense import problem as dense
 from hbot_verify.experiments.images import load_pictures
 from hbot_verify.experiments.reconstruction import measured
+from hbot_verify.planted import is_recovered
 from markdown_table import markdown_table
 
 _DRAWS = 3

@@ -13,7 +13,7 @@ from scipy.io import savemat
 from threadpoolctl import threadpool_limits
 
 from bench_clock import problem, timed
-from hbot.linear import Array
+from hbot.core.linear import Array
 from hbot_verify import read_picture, ric, write_picture
 from hbot_verify.files.problem import ProblemFiles, Source
 from markdown_table import markdown_table

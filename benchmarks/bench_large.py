@@ -5,7 +5,7 @@ from scipy import sparse
 
 import hbot
 from bench_clock import in_new_process, peak_megabytes, timed
-from hbot.linear import Matrix, column_norms, norm
+from hbot.core.linear import Matrix, column_norms, norm
 from markdown_table import markdown_table
 
 

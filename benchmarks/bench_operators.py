@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_limits
 
 import hbot
 from bench_clock import in_new_process, peak_megabytes, timed
-from hbot.linear import Array, Matrix, Product, norm
-from hbot.success import SUCCESS
+from hbot.core.linear import Array, Matrix, Product, norm
 from hbot_verify.experiments import images
 from hbot_verify.experiments.deblurring import blurred, deblur_by_hbrotp, wavelet_basis
+from hbot_verify.planted import SUCCESS
 from markdown_table import markdown_table
 
 

@@ -16,11 +16,11 @@ from sklearn.preprocessing import PolynomialFeatures, scale
 from threadpoolctl import threadpool_limits
 
 import hbot
-from hbot.linear import Array, norm
-from hbot.success import is_recovered
+from hbot.core.linear import Array, norm
 from hbot_verify import Runner, phase_transition
 from hbot_verify.conformance.families import FAMILIES, matrix
 from hbot_verify.experiments.runner import generator_for
+from hbot_verify.planted import is_recovered
 from markdown_table import markdown_table
 from recovery_peers import SOLVERS, misfit, proven_optimum
 

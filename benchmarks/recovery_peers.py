@@ -9,9 +9,9 @@ from abess import LinearRegression
 from sklearn.linear_model import lars_path, orthogonal_mp
 
 import hbot
-from hbot.linear import Array, Indices, norm
+from hbot.core.linear import Array, Indices, norm
+from hbot.paper.steps import largest, pursue
 from hbot.recovery.exchange import Span, exchanged
-from hbot.steps import largest, pursue
 
 
 def misfit(A: Array, y: Array, support: Indices) -> float:

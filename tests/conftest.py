@@ -1,5 +1,4 @@
 import os
-import runpy
 import shutil
 import subprocess
 import sysconfig
@@ -17,18 +16,6 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parents[1]
 # Octave must find the hbot command of this environment, even where that is not activated.
 os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-
-
-def shared(name):
-    """Material that is not ours to ship may lie in a folder beside the checkout."""
-    path = ROOT.parent / "shared" / name
-    if not path.exists():
-        pytest.skip(f"{name} is not beside the checkout")
-    return path
-
-
-def shared_problem(*arguments, **options):
-    return runpy.run_path(shared("cases/families.py"))["problem"](*arguments, **options)
 
 
 @pytest.fixture

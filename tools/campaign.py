@@ -4,7 +4,6 @@ One run is replayed by `nox -s campaign -- --family NAME --first SEED --runs 1`.
 """
 
 import argparse
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from itertools import product
@@ -18,8 +17,9 @@ from threadpoolctl import threadpool_limits
 
 import hbot
 import high_precision
-from hbot.linear import Array, norm
-from hbot.subproblem.matrix_free import backend
+from hbot.core.linear import Array, norm
+from hbot.errors import collected_warnings
+from hbot.subproblem.native.matrix_free import backend
 from hbot.subproblem.relaxed import RelaxedSolver
 from hbot.subproblem.solvers import OPEN_SOLVERS
 from hbot_verify.conformance.families import FAMILIES, matrix
@@ -92,8 +92,7 @@ def judge(A: Array, y: Array, v: Array, k: int, turn: int) -> Counter[str]:
 
 def one_run(family: str, seed: int) -> Counter[str]:
     tally: Counter[str] = Counter()
-    with threadpool_limits(1), warnings.catch_warnings():
-        warnings.simplefilter("ignore", hbot.HbotWarning)  # the flags say the same
+    with threadpool_limits(1), collected_warnings():  # the flags say the same
         try:
             for turn, problem in enumerate(subproblems(family, seed), seed):
                 tally += judge(*problem, turn)

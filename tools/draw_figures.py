@@ -38,7 +38,7 @@ def strip(table: ImageTable) -> bytes:
 
 
 def tutorial(folder: Path) -> bytes:
-    page = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guide" / "tutorial.md").read_text("utf-8")
     code = "\n".join(re.findall(r"^```python\n(.*?)^```", page, re.S | re.M))
     subprocess.run([sys.executable, "-c", code], cwd=folder, check=True, capture_output=True)
     return (folder / "tutorial.png").read_bytes()

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hbot.steps import hard_threshold
-from hbot.variants import VARIANTS
+from hbot.paper.steps import hard_threshold
+from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.golden import GoldenCase
 
 
@@ -30,11 +30,11 @@ class Recipe:
 
 
 def recipes() -> Iterator[Recipe]:
-    for name, variant in VARIANTS.items():
+    for name, listing in LISTINGS.items():
         momentum = "the sign of the momentum, or alpha and beta swapped"
-        first = momentum if variant.heavy_ball else "the sign or the transpose in the gradient"
+        first = momentum if listing.heavy_ball else "the sign or the transpose in the gradient"
         yield Recipe(name, "step", first, "started", passes=1)
-        stale = "a stale x^(p-1)" if variant.heavy_ball else "state that leaks between passes"
+        stale = "a stale x^(p-1)" if listing.heavy_ball else "state that leaks between passes"
         yield Recipe(name, "noisy-run", f"{stale}, or a wrong S3", "noisy", (11, 20, 5), passes=4)
     for name in ("hbot", "hbotp", "hbrot", "hbrotp"):
         gentle = (1.25, 0.125)
@@ -78,7 +78,7 @@ def recipes() -> Iterator[Recipe]:
     yield Recipe("pgrotp", "short-support", "a support padded to k", "short", (10, 20, 6), 1, q=3)
     yield Recipe("htp", "dependent", "a pursuit that is not of least norm", "copied", passes=1)
     for name in ("iht", "htp", "hbht", "hbhtp", "hbot", "hbotp", "pgrotp"):
-        exact = (1.0, 0.5 if VARIANTS[name].heavy_ball else 0.0)
+        exact = (1.0, 0.5 if LISTINGS[name].heavy_ball else 0.0)
         tie = "an unstable sort: the lower index must win a tie"
         yield Recipe(name, "tie", tie, "tie", (4, 8, 2), 1, 1, exact)
     yield Recipe("omp", "run", "matching pursuit without the refit", "noisy", passes=4)
@@ -173,7 +173,7 @@ def ingredients(recipe: Recipe, rng: np.random.Generator) -> dict[str, Any]:
     y = (A @ x + noise) * {"tiny": 1e-8, "huge": 1e8, "zero_y": 0.0}.get(twist, 1.0)
     if twist == "tie":  # all in exact binary fractions, so that the tie is one in any arithmetic
         signs = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
-        A, binary = np.hstack([np.eye(4), signs / 2]), VARIANTS[recipe.algorithm].s2 == "binary"
+        A, binary = np.hstack([np.eye(4), signs / 2]), LISTINGS[recipe.algorithm].s2 is S2.BINARY
         y = np.array([4.0, 1, 1, 0] if binary else [4.0, 2, 0, 0])
     if twist == "near_tie":  # single precision still tells the two apart
         A, y = np.eye(m), np.array([4, 1, 1 + 2.0**-16, 0, 0, 0])

@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 from scipy.optimize import linprog
 
-from hbot.variants import VARIANTS
+from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.golden import GoldenCase
 
 mp = mpmath.mp.clone()
@@ -22,21 +22,21 @@ _exact = np.vectorize(mp.mpf, otypes=[object])
 
 def iterates(case: GoldenCase) -> Any:
     """X, computed anew from x^0 and x^1."""
-    A, y, k, variant = _exact(case.A), _exact(case.y), case.k, VARIANTS[case.algorithm]
+    A, y, k, listing = _exact(case.A), _exact(case.y), case.k, LISTINGS[case.algorithm]
     X = [_exact(case.x0), _exact(case.x1)]
     for p in range(case.passes):
         gradient = A.T @ (y - A @ X[-1])
-        if variant.s2 == "partial":
+        if listing.partial_gradient:
             v = X[-1] + _keep_largest(gradient, case.q or k)
         else:
             v = X[-1] + case.alpha * gradient + case.beta * (X[-1] - X[-2])
-        if variant.s2 == "binary":
+        if listing.s2 is S2.BINARY:
             v = v * _binary(A * v, y, k)
         elif case.W is not None:
             for j in range(case.omega):
                 v = v * center(A * v, y, k, case.W[:, j, p])
         x = _keep_largest(v, k)
-        if variant.pursuit and (chosen := x != 0).any():
+        if listing.pursuit and (chosen := x != 0).any():
             x[chosen] = _least_norm(A[:, chosen], y)[0]
         X.append(x)
     return np.array(X, float).T

@@ -17,9 +17,9 @@ from sklearn.linear_model import orthogonal_mp
 
 import high_precision
 from golden_recipes import Recipe, ingredients, recipes
-from hbot.steps import hard_threshold
+from hbot.paper.steps import hard_threshold
+from hbot.registry import LISTINGS, S2
 from hbot.subproblem.solvers import OPEN_SOLVERS
-from hbot.variants import VARIANTS
 from hbot_verify.conformance import families, golden, paper_suite
 from hbot_verify.conformance.determined import margin, measured_tolerance, well_determined
 from hbot_verify.conformance.golden import GoldenCase, blank_case
@@ -96,7 +96,7 @@ def confirm(case: GoldenCase) -> list[str]:
     elif case.algorithm == "plb":
         answers["mpmath"] = high_precision.plb_iterates(case)[:, 2:]
     else:
-        if VARIANTS[case.algorithm].s2 in ("relaxed", "partial"):
+        if LISTINGS[case.algorithm].s2 is S2.RELAXED:
             answers = {name: golden.rerun(case, name)[0].X[:, 2:] for name in OPEN_SOLVERS}
         if n <= _SMALL and len(A) <= _SMALL:
             answers["mpmath"] = high_precision.iterates(case)[:, 2:]

@@ -27,7 +27,7 @@ TARGETS = {
     f"{_THEORY}.allowances": (),
     f"{_THEORY}.check": ("status",),
     f"{_THEORY}.guarantees": ("C_1", "bound", "hypothesis", "ordered_deltas"),
-    "hbot.steps": ("heavy_ball_step", "largest"),
+    "hbot.paper.steps": ("heavy_ball_step", "largest"),
 }
 _OTHER: dict[type, type] = {
     ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult, ast.BitAnd: ast.BitOr,

@@ -1,4 +1,4 @@
-"""Print the table of parity in docs/reproduction.md, from the stored runs."""
+"""Print the table of parity in docs/paper/reproduction.md, from the stored runs."""
 
 from collections import Counter, defaultdict
 from statistics import fmean, stdev

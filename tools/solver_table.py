@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hbot import HbotWarning, SolverError
+from hbot.registry import S2, with_s2
 from hbot.subproblem.solvers import availability
 from hbot_verify import golden_cases
 from hbot_verify.conformance.audit import Verdict, audit_run
@@ -22,11 +23,10 @@ from hbot_verify.theory.suite import EFFORTS, verify_theory
 from markdown_table import markdown_table
 
 _FORMAT: dict[str, Any] = {"format": "hbot-solver", "version": 1}
-_RELAXED = ("hbrot", "hbrotp", "rot", "rotp", "pgrotp")
 
 
 def golden_counts(name: str, minimizer: str) -> dict[str, Any]:
-    cases, start = golden_cases(*_RELAXED), time.perf_counter()
+    cases, start = golden_cases(*with_s2(S2.RELAXED)), time.perf_counter()
     counts = {"cases": len(cases), "same": 0, "certified": 0, "valid": 0, "worst_gap": 0.0}
     for case in cases:
         try:

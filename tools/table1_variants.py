@@ -11,10 +11,10 @@ from itertools import product
 import numpy as np
 
 import hbot
-from hbot.linear import Array
+from hbot.core.linear import Array
 from hbot_verify.experiments import images, published
 from hbot_verify.experiments.reconstruction import measured, wavelet_matrix
-from hbot_verify.experiments.recovery import run_named
+from hbot_verify.experiments.trials import run_named
 from hbot_verify.report.text import columns
 
 _NAMES, _KAPPAS, _SIDE, _K = ("lena", "peppers", "baboon"), (0.3, 0.4, 0.5), 512, 52

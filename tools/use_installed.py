@@ -28,6 +28,8 @@ def main(folder: Path) -> None:
     x[[3, 16]] = 1.5, -2
     np.savez(folder / "problem.npz", A=A, y=A @ x, k=2)
     run("--version")
+    run("demo")
+    run("solve", "problem.mat")
     run("solve", "problem.npz", "-o", "x.npy")
     np.testing.assert_allclose(np.load(folder / "x.npy"), x, atol=1e-12)
     run("verify")

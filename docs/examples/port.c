@@ -1,5 +1,5 @@
 /* A port for `hbot conform`, written from the paper: HBROTP, HBROT, ROTP, ROT, HBHT and IHT.
- * Plain C99: cc -O2 -o port port.c -lm. The files are described in docs/porting.md.
+ * Plain C99: cc -O2 -o port port.c -lm. The files are described in docs/develop/porting.md.
  * S2 returns some minimiser, not the analytic centre, so test it with --accept-valid. */
 #include <float.h>
 #include <math.h>

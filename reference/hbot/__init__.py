@@ -15,44 +15,40 @@ from hbot.errors import (
     SolverUnavailableError,
     TooLargeError,
 )
+from hbot.registry import ALGORITHMS as _ALGORITHMS
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # for editors and type checkers
     from hbot.baselines.l1 import l1_min
     from hbot.baselines.omp import omp
     from hbot.baselines.plb import plb
-    from hbot.baselines.relatives import hbht, hbhtp, htp, iht, ot, otp, pgrotp, rot, rotp
-    from hbot.family import hbot, hbotp, hbrot, hbrotp
+    from hbot.baselines.thresholding import hbht, hbhtp, htp, iht, ot, otp, pgrotp, rot, rotp
+    from hbot.paper.functions import hbot, hbotp, hbrot, hbrotp
     from hbot.recovery import Recovery, recover
     from hbot.result import Pass, Result, StopReason, Trace
     from hbot.subproblem.relaxed import Compression, compress
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Compression", "HbotError", "HbotWarning", "InputError", "Pass", "Recovery", "Result",
-    "SolverError", "SolverUnavailableError", "StopReason", "TooLargeError", "Trace", "compress",
-    "hbht", "hbhtp", "hbot", "hbotp", "hbrot", "hbrotp", "htp", "iht", "l1_min", "omp", "ot", "otp",
-    "pgrotp", "plb", "recover", "rot", "rotp",
-]  # fmt: skip
-
 # Loaded at first use, so that the command line starts without NumPy and SciPy.
 _HOMES = {
-    "l1_min": "baselines.l1",
-    "omp": "baselines.omp",
-    "plb": "baselines.plb",
-    **dict.fromkeys(("hbot", "hbotp", "hbrot", "hbrotp"), "family"),
-    **dict.fromkeys(("Recovery", "recover"), "recovery"),
+    **{name: each.module for name, each in _ALGORITHMS.items()},
+    "Recovery": "recovery",
     **dict.fromkeys(("Pass", "Result", "StopReason", "Trace"), "result"),
     **dict.fromkeys(("Compression", "compress"), "subproblem.relaxed"),
 }
+
+__all__ = [
+    "HbotError", "HbotWarning", "InputError", "SolverError", "SolverUnavailableError",
+    "TooLargeError", *_HOMES,
+]  # fmt: skip
 
 
 def __getattr__(name: str) -> Any:
     if name in ("operators", "sklearn"):
         return import_module(f"hbot.{name}")
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module 'hbot' has no attribute {name!r}")
-    return getattr(import_module(f"hbot.{_HOMES.get(name, 'baselines.relatives')}"), name)
+    return getattr(import_module(f"hbot.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

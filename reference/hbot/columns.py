@@ -2,16 +2,15 @@
 
 import inspect
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial, wraps
+from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from scipy import sparse
 
-from hbot import inputs
-from hbot.errors import HbotWarning, InputError, warn
+from hbot.core import inputs
+from hbot.errors import InputError, collected_warnings, warn
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -79,19 +78,20 @@ def spread(function: Callable[..., T], calls: Sequence[dict[str, Any]]) -> Itera
 
     Operators and callbacks may hold state, so with those all calls stay in this process.
     """
-    import joblib
+    from joblib import delayed
+
+    from hbot.core.workers import configured_workers, in_workers
 
     movable = not any(callable(each) or hasattr(each, "matvec") for each in calls[0].values())
-    workers = joblib.effective_n_jobs(joblib.parallel.get_active_backend()[1] or -1)
+    workers = configured_workers()
     start = time.perf_counter()
     for done, call in enumerate(calls, 1):
         yield function(**call)
         left = len(calls) - done
         seconds_left = left * (time.perf_counter() - start) / done
         if movable and min(workers, left) > 1 and seconds_left > _WORTH_WORKERS:
-            task = joblib.delayed(partial(_with_warnings, function))
-            parallel = joblib.Parallel(workers, return_as="generator", max_nbytes=None)
-            for result, messages in parallel(map(task, calls[done:])):
+            tasks = (delayed(_with_warnings)(function, each) for each in calls[done:])
+            for result, messages in in_workers(tasks, workers, max_nbytes=None):
                 for message in messages:
                     warn(message)
                 yield result
@@ -99,6 +99,5 @@ def spread(function: Callable[..., T], calls: Sequence[dict[str, Any]]) -> Itera
 
 
 def _with_warnings(function: Callable[..., T], call: dict[str, Any]) -> tuple[T, list[str]]:
-    with warnings.catch_warnings(record=True, action="always", category=HbotWarning) as heard:
-        result = function(**call)
-    return result, [str(each.message) for each in heard or () if each.category is HbotWarning]
+    with collected_warnings() as messages:
+        return function(**call), messages

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NotRequired, TypedDict
 
-from hbot.linear import Array, Indices
+from hbot.core.linear import Array, Indices
 
 
 class StopReason(StrEnum):
@@ -16,6 +17,21 @@ class StopReason(StrEnum):
     CALLBACK = "callback"
     DIVERGED = "diverged"
     COMPLETED = "completed"  # OMP took its k steps, or l1_min solved its program
+
+
+class Claims(TypedDict):
+    """What an algorithm says of its own solves. Each must state both flags."""
+
+    certified: bool
+    centered: bool
+    solver: NotRequired[str]
+    s2_solves: NotRequired[int]
+    worst_gap: NotRequired[float]
+
+
+def without_s2() -> Claims:
+    """No solve was made, so none failed."""
+    return Claims(certified=True, centered=True)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,14 +1,13 @@
 """`hbot.recover` as a scikit-learn regressor."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hbot import inputs
-from hbot.errors import HbotWarning
-from hbot.linear import Array
+from hbot.core import inputs
+from hbot.core.linear import Array
+from hbot.errors import collected_warnings
 from hbot.recovery import recover
 
 try:
@@ -62,7 +61,7 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
         k = self.n_nonzero_coefs
         if k is not None:
             k = min(inputs.whole_number("n_nonzero_coefs", k, 1), data.shape[1])
-        with warnings.catch_warnings(action="ignore", category=HbotWarning):
+        with collected_warnings():
             self.recoveries_ = [
                 recover(data, target, k, intercept=self.fit_intercept)
                 for target in targets.reshape(len(targets), -1).T

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from hbot import inputs, tolerances
 from hbot.columns import by_columns
-from hbot.errors import InputError, SolverError
-from hbot.linear import (
+from hbot.core import inputs, tolerances
+from hbot.core.linear import (
     Array,
     MatrixLike,
     Product,
@@ -20,9 +19,10 @@ from hbot.linear import (
     to_dense,
     triangular_factor,
 )
+from hbot.errors import InputError, SolverError
+from hbot.paper.steps import pursue, support
+from hbot.paper.stopping import System
 from hbot.result import Result, StopReason
-from hbot.run import System
-from hbot.steps import pursue, support
 from hbot.subproblem import solvers
 
 _ROW_PIVOT = 0.05  # rows that are nearer to dependent are made orthonormal first
@@ -56,7 +56,7 @@ def l1_min(
             if solver == "native":
                 x, dual = _interior_point(C, d / size)
             else:
-                from hbot.subproblem.modelled.models import solve_basis_pursuit
+                from hbot.subproblem.external.models import solve_basis_pursuit
 
                 x, dual = solve_basis_pursuit(C, d / size, solver)
             x, gap = _certified_vertex(C, d / size, x, dual)
@@ -73,6 +73,8 @@ def l1_min(
         residual_norms=np.array([norm(y), system.residual_norm(x)]),
         solver=solver,
         worst_gap=gap,
+        certified=True,  # by the gap above
+        centered=True,  # it has no S2
     )
 
 

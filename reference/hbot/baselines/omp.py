@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import blas
 
-from hbot import inputs, tolerances
-from hbot.advice import warn_unless_unit_columns
-from hbot.algorithms import Step
 from hbot.columns import by_columns
-from hbot.linear import Array, Matrix, MatrixLike, adjoint_times, norm
-from hbot.result import Result, StopReason
-from hbot.run import Callback, StoppingRules, System, run
-from hbot.steps import tie_margin
+from hbot.core import inputs, tolerances
+from hbot.core.linear import Array, Matrix, MatrixLike, adjoint_times, norm
+from hbot.paper.advice import warn_unless_unit_columns
+from hbot.paper.listings import Step
+from hbot.paper.steps import tie_margin
+from hbot.paper.stopping import Callback, StoppingRules, System, run
+from hbot.result import Result, StopReason, without_s2
 
 
 @by_columns
@@ -38,7 +38,8 @@ def omp(
         warn_unless_unit_columns(system.A)
     rules = StoppingRules(system.y, k, tol, None, memory=0)
     steps = _steps(system.A, system.y, min(k, system.y.size))
-    result = run(system, steps, system.starting_points(None, None), k, rules, trace, callback)
+    start = system.starting_points(None, None)
+    result = run(system, steps, start, k, rules, trace, callback, without_s2)
     if result.stop_reason is StopReason.MAX_ITER:
         return replace(result, stop_reason=StopReason.COMPLETED)
     return result

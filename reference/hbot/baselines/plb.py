@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hbot import inputs, tolerances
-from hbot.algorithms import Step
 from hbot.columns import by_columns
-from hbot.linear import Array, Matrix, MatrixLike, norm
-from hbot.result import Result
-from hbot.run import Callback, StoppingRules, System, run
+from hbot.core import inputs, tolerances
+from hbot.core.linear import Array, Matrix, MatrixLike, norm
+from hbot.paper.listings import Step
+from hbot.paper.stopping import Callback, StoppingRules, System, run
+from hbot.result import Result, without_s2
 
 
 @by_columns
@@ -49,7 +49,8 @@ def plb(
     delta = 0.9 / (np.linalg.norm(B, 2) ** 2 or 1.0)
     rules = StoppingRules(system.y, max_iter, 0.0, step_tol, memory=0)
     steps = _steps(K, system.y, mu, delta)
-    return run(system, steps, system.starting_points(None, None), 1, rules, trace, callback)
+    start = system.starting_points(None, None)
+    return run(system, steps, start, 1, rules, trace, callback, without_s2)
 
 
 def _steps(K: Array, b: Array, mu: float, delta: float) -> Iterator[Step]:

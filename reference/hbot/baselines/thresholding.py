@@ -1,38 +1,246 @@
-"""Thresholding baselines, built from the same steps as the paper's algorithms."""
+"""The earlier thresholding algorithms, with the call shape of the paper's."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from hbot.algorithms import Step
-from hbot.linear import Array, Matrix, adjoint_times
-from hbot.steps import hard_threshold, heavy_ball_step, pursue, support, tie_margin
+from numpy.typing import ArrayLike
 
+from hbot.baselines.listings import hbht_listing, pgrotp_listing
+from hbot.core.linear import MatrixLike
+from hbot.paper.driver import Call, run_listing
+from hbot.paper.functions import binary_steps, relaxed_steps
+from hbot.paper.listings import Step
+from hbot.paper.stopping import Callback
+from hbot.result import Result
 
-def hbht_box(
-    A: Matrix, y: Array, k: int, x0: Array, x1: Array, alpha: float, beta: float, pursuit: bool
-) -> Iterator[Step]:
-    """HBHT and HBHTP (Sun, Zhou, Zhao and Meng, 2023): H_k stands in place of S2."""
-    x_previous, x = x0, x1
-    while True:
-        u = heavy_ball_step(A, y, x, x_previous, alpha, beta)
-        x_sharp = hard_threshold(u, k)
-        x_next = pursue(A, y, support(x_sharp)) if pursuit else x_sharp
-        yield Step(u, [], x_sharp, x_next, tie_margin(u, k))
-        x_previous, x = x, x_next
+# fmt: off
 
 
-def partial_gradient_step(A: Matrix, y: Array, x: Array, q: int) -> Array:
-    """S1 of PGROTP."""
-    return x + hard_threshold(adjoint_times(A, y - A @ x), q)
+def ot(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Optimal k-thresholding: `hbot` without the heavy ball.
+
+        S1  u = x + A^T(y - Ax)
+        S2  w = the 0/1 vector with k ones that minimises |y - A(u o w)|
+        S3  x = u o w
+
+    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+
+    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.ot(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="ot", steps=binary_steps, **locals())
 
 
-def pgrotp_box(
-    A: Matrix, y: Array, k: int, x: Array, q: int, solve_s2: Callable[[Array], Array]
-) -> Iterator[Step]:
-    """PGROTP (Meng, Zhao, Kocvara and Sun, 2022, Algorithm 3)."""
-    while True:
-        u = partial_gradient_step(A, y, x, q)
-        w = solve_s2(u)
-        margin = min(tie_margin(adjoint_times(A, y - A @ x), q), tie_margin(u * w, k))
-        x_sharp = hard_threshold(u * w, k)
-        x = pursue(A, y, support(x_sharp))
-        yield Step(u, [w], x_sharp, x, margin)
+def otp(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Optimal k-thresholding pursuit: `hbotp` without the heavy ball.
+
+        S1  u = x + A^T(y - Ax)
+        S2  w = the 0/1 vector with k ones that minimises |y - A(u o w)|
+        S3  x = the least-squares fit of y on the support of u o w
+
+    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+
+    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.otp(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="otp", steps=binary_steps, **locals())
+
+
+def rot(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Relaxed optimal k-thresholding: `hbrot` without the heavy ball.
+
+        S1  u = x + A^T(y - Ax)
+        S2  omega times: u = u o w, for the w that minimises |y - A(u o w)|
+            over 0 <= w <= 1 with sum(w) = k
+        S3  x = H_k(u)
+
+    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+
+    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.rot(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="rot", steps=relaxed_steps, **locals())
+
+
+def rotp(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Relaxed optimal k-thresholding pursuit. The paper's ROTP2 is omega=2.
+
+        S1  u = x + A^T(y - Ax)
+        S2  omega times: u = u o w, for the w that minimises |y - A(u o w)|
+            over 0 <= w <= 1 with sum(w) = k
+        S3  x = the least-squares fit of y on the support of H_k(u)
+
+    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+
+    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.rotp(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="rotp", steps=relaxed_steps, **locals())
+
+
+def pgrotp(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Partial-gradient relaxed optimal k-thresholding pursuit.
+
+        S1  u = x + H_q(A^T(y - Ax))
+        S2  w minimises |y - A(u o w)| over 0 <= w <= 1 with sum(w) = k
+        S3  x = the least-squares fit of y on the support of H_k(u o w)
+
+    q is k by default. alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+
+    Reference: Meng, Zhao, Kocvara and Sun, J. Glob. Optim. 84, 393 (2022).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.pgrotp(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="pgrotp", steps=_partial_steps, **locals())
+
+
+def iht(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Iterative hard thresholding.
+
+        x = H_k(x + A^T(y - Ax))
+
+    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+
+    Reference: Blumensath and Davies, J. Fourier Anal. Appl. 14, 629 (2008).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.iht(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="iht", steps=_hard_steps, **locals())
+
+
+def htp(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Hard thresholding pursuit.
+
+        x = the least-squares fit of y on the support of H_k(x + A^T(y - Ax))
+
+    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+
+    Reference: Foucart, SIAM J. Numer. Anal. 49, 2543 (2011).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.htp(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="htp", steps=_hard_steps, **locals())
+
+
+def hbht(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 0.6, beta: float = 0.1, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Heavy-ball hard thresholding.
+
+        u = x + alpha A^T(y - Ax) + beta (x - x_previous)
+        x = H_k(u)
+
+    alpha = 0.6 and beta = 0.1 by default, its authors' values.
+    The arguments are those of `hbrotp`.
+
+    Reference: Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.hbht(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="hbht", steps=_hard_steps, **locals())
+
+
+def hbhtp(
+    A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.7, beta: float = 0.7, omega: int = 1,
+    x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
+    tol: float | None = None, step_tol: float | None = None, normalize: bool = False,
+    solver: str = "auto", minimizer: str = "center", trace: bool = False,
+    callback: Callback | None = None, *, q: int | None = None,
+) -> Result:
+    """Heavy-ball hard thresholding pursuit.
+
+        u = x + alpha A^T(y - Ax) + beta (x - x_previous)
+        x = the least-squares fit of y on the support of H_k(u)
+
+    alpha = 1.7 and beta = 0.7 by default, its authors' values.
+    The arguments are those of `hbrotp`.
+
+    Reference: Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
+
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.hbhtp(A, [0, 0, 2], k=1).x.round(6).tolist()
+    [0.0, 0.0, 2.0, 0.0]
+    """
+    return run_listing(name="hbhtp", steps=_hard_steps, **locals())
+
+
+def _partial_steps(c: Call) -> Iterator[Step]:
+    return pgrotp_listing(c.A, c.y, c.k, c.x1, c.q, c.solve_s2)
+
+
+def _hard_steps(c: Call) -> Iterator[Step]:
+    return hbht_listing(c.A, c.y, c.k, c.x0, c.x1, c.alpha, c.beta, c.pursuit)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from hbot.linear import Array, Product
+from hbot.core.linear import Array, Product
 
 _BLOCK = 8  # outputs of one product: more would waste its work on the zeros beside the band
 

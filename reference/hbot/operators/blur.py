@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft, ndimage
 from scipy.sparse.linalg import LinearOperator
 
-from hbot import inputs
+from hbot.core import inputs
+from hbot.core.linear import Array, Product
 from hbot.errors import InputError
-from hbot.linear import Array, Product
 from hbot.operators.banded import BandedFilter
 from hbot.operators.pictures import Shape, ShapeLike, as_shape, stacked
 

@@ -6,9 +6,9 @@ from math import prod
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from hbot import inputs
+from hbot.core import inputs
+from hbot.core.linear import Array, Product
 from hbot.errors import InputError
-from hbot.linear import Array, Product
 
 Shape = tuple[int, ...]
 ShapeLike = int | Sequence[int]

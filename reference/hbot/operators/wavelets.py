@@ -6,9 +6,9 @@ import numpy as np
 import pywt
 from scipy.sparse.linalg import LinearOperator
 
-from hbot import inputs
+from hbot.core import inputs
+from hbot.core.linear import Array
 from hbot.errors import InputError
-from hbot.linear import Array
 from hbot.operators.banded import BandedFilter
 from hbot.operators.pictures import ShapeLike, as_shape, stacked
 

@@ -1,14 +1,14 @@
-"""Beyond the paper: one call that finds the best sparse fit it can. See docs/recover.md."""
+"""Beyond the paper: one call that finds the best sparse fit it can. See docs/guide/recover.md."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hbot import inputs
 from hbot.columns import by_columns
+from hbot.core import inputs
+from hbot.core.linear import Array, Indices, MatrixLike, blas_threads_for, norm
 from hbot.errors import warn
-from hbot.linear import Array, Indices, MatrixLike, blas_threads_for, norm
 from hbot.recovery.doubts import doubts_about
 from hbot.recovery.model import Model
 from hbot.recovery.search import Search

@@ -6,7 +6,7 @@ likely scale, plus the cost of naming the support. BIC would run to k = m, where
 
 from math import inf, lgamma, log
 
-from hbot.linear import is_complex, norm
+from hbot.core.linear import is_complex, norm
 from hbot.recovery.model import Model
 
 

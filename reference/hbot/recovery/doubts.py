@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.linear import adjoint_times, is_complex
+from hbot.core import tolerances
+from hbot.core.linear import adjoint_times, is_complex
 from hbot.recovery.criterion import description_length
 from hbot.recovery.exchange import Span
 from hbot.recovery.model import Model

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from hbot import tolerances
-from hbot.linear import Array, Indices, adjoint_times, norm
+from hbot.core import tolerances
+from hbot.core.linear import Array, Indices, adjoint_times, norm
 
 _FLAT = tolerances.NEW_DIRECTION**2
 

@@ -7,7 +7,7 @@ three Gaussians, refitted by expectation-maximisation at every step.
 
 import numpy as np
 
-from hbot.linear import Array, adjoint_times, is_complex, norm
+from hbot.core.linear import Array, adjoint_times, is_complex, norm
 from hbot.recovery.spectrum import Spectrum
 
 _STEPS = 300

@@ -1,6 +1,5 @@
 """The methods that propose supports. Each is judged later, by the residual of the true problem."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -9,9 +8,9 @@ import numpy as np
 
 from hbot.baselines.l1 import l1_min
 from hbot.baselines.omp import omp
-from hbot.errors import HbotError, HbotWarning
-from hbot.family import hbrotp
-from hbot.linear import Array, Indices, Matrix, is_complex
+from hbot.core.linear import Array, Indices, Matrix, is_complex
+from hbot.errors import HbotError, collected_warnings
+from hbot.paper.functions import hbrotp
 from hbot.recovery.message_passing import pass_messages
 from hbot.recovery.model import Model
 from hbot.recovery.spectrum import Spectrum
@@ -66,7 +65,7 @@ class Methods:
         """What is left to try for one k, the likeliest to help first."""
         A, y = self._model.A, self._model.y
         if self._model.dense or k * k * y.size <= _OMP_WORK:
-            with warnings.catch_warnings(action="ignore", category=HbotWarning):
+            with collected_warnings():
                 greedy = omp(A, y, k).support
             yield "omp", greedy
         yield from self.l1(count)
@@ -83,6 +82,6 @@ def _staged(A: Matrix, y: Array, sizes: Iterable[int], passes: int) -> Iterator[
     """HBROTP at each size, from the best iterate at the size before."""
     x = None
     for size in sizes:
-        with warnings.catch_warnings(action="ignore", category=HbotWarning):
+        with collected_warnings():
             x = hbrotp(A, y, size, x1=x, max_iter=passes).best_x
         yield x

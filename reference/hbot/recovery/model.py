@@ -6,10 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from hbot import inputs, tolerances
-from hbot.complex_data import as_complex
-from hbot.errors import InputError
-from hbot.linear import (
+from hbot.core import inputs, tolerances
+from hbot.core.complex_data import as_complex
+from hbot.core.linear import (
     Array,
     Matrix,
     adjoint_times,
@@ -24,6 +23,7 @@ from hbot.linear import (
     scale_columns,
     to_dense,
 )
+from hbot.errors import InputError
 
 _WRITTEN_OUT = 2**23  # entries; up to here the methods that need an array are worth their cost
 _EXACT_NORMS = 20_000  # products that the column norms of an operator may cost

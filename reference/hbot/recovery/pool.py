@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.least_squares import fit_columns
-from hbot.linear import Array, Indices, norm
+from hbot.core import tolerances
+from hbot.core.least_squares import fit_columns
+from hbot.core.linear import Array, Indices, norm
 from hbot.recovery.model import Model
 
 

@@ -5,8 +5,8 @@ from itertools import chain
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.linear import Indices
+from hbot.core import tolerances
+from hbot.core.linear import Indices
 from hbot.recovery import subsets
 from hbot.recovery.criterion import description_length
 from hbot.recovery.exchange import Span, exchanged, shaken

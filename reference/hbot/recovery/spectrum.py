@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hbot.linear import Array, column_norms
+from hbot.core.linear import Array, column_norms
 
 _LEAST = 1e-13  # eigenvalues of a Gram matrix are rounding below this share of the largest
 

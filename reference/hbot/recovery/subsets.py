@@ -5,8 +5,8 @@ from math import comb
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.linear import Array, Indices
+from hbot.core import tolerances
+from hbot.core.linear import Array, Indices
 
 _MAX_WORK = 3e9  # about two seconds
 _BLOCK_ENTRIES = 200_000

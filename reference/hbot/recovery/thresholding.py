@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hbot.least_squares import iterative_least_squares
-from hbot.linear import Array, Indices, Matrix, adjoint_times, norm
+from hbot.core.least_squares import iterative_least_squares
+from hbot.core.linear import Array, Indices, Matrix, adjoint_times, norm
 
 _GROWTH = 1.25
 _INNER_STEPS = 2  # of conjugate gradients: the support changes before more would pay

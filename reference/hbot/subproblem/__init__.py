@@ -1,12 +1,11 @@
-"""S2. This level says what the answer is; the folders say how it is found.
+"""S2. This level says what the answer is; the folders say how it is found and checked.
 
-problem.py             (2.5), scaled; projection.py has its feasible set
-certificate.py         is w a minimiser?
-center_certificate.py  is w the centre of the minimisers? (with singular_values.py)
-relaxed.py             asks a back end for answers, and lets the two certificates judge them
-solvers.py             which solvers exist, and what "auto" means
+problem.py      (2.5), scaled; projection.py has its feasible set
+relaxed.py      asks a back end for answers, and lets the certificates judge them
+solvers.py      which solvers exist, and what "auto" means
 
-dense/  matrix_free/   the native solver; methods/ holds what the two share
-modelled/              other solvers, through CVXPY
-binary/                (2.3)
+certificates/   is w a minimiser, and is it the centre of the minimisers?
+native/         our own solver
+external/       other solvers, through CVXPY
+binary/         (2.3)
 """

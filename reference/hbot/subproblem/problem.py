@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.linear import Array, Indices, Matrix, norm
-from hbot.subproblem.certificate import problem_scale
+from hbot.core import tolerances
+from hbot.core.linear import Array, Indices, Matrix, norm
+from hbot.subproblem.certificates.minimizer import problem_scale
 
 
 class Answer(NamedTuple):

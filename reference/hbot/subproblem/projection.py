@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import blas
 
-from hbot import tolerances
-from hbot.linear import Array
+from hbot.core import tolerances
+from hbot.core.linear import Array
 
 
 class Projection:

@@ -1,15 +1,14 @@
 """The relaxed S2, (2.5): a back end offers answers, and the certificates judge them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hbot import inputs
-from hbot.complex_data import as_complex, real_subproblem
-from hbot.errors import SolverError, warn
-from hbot.linear import (
+from hbot.core import inputs
+from hbot.core.complex_data import as_complex, real_subproblem
+from hbot.core.linear import (
     Array,
     Matrix,
     MatrixLike,
@@ -19,14 +18,15 @@ from hbot.linear import (
     rough_column_norms,
     to_dense,
 )
-from hbot.result import Result
+from hbot.errors import SolverError, warn
+from hbot.result import Claims
 from hbot.subproblem import solvers
-from hbot.subproblem.center_certificate import is_center
-from hbot.subproblem.certificate import certify, problem_scale
-from hbot.subproblem.dense.backend import DenseBackend
-from hbot.subproblem.matrix_free.backend import MatrixFreeBackend
+from hbot.subproblem.certificates.center import is_center
+from hbot.subproblem.certificates.minimizer import certify, problem_scale
+from hbot.subproblem.certificates.singular_values import least_of_all_columns
+from hbot.subproblem.native.dense.backend import DenseBackend
+from hbot.subproblem.native.matrix_free.backend import MatrixFreeBackend
 from hbot.subproblem.problem import Answer
-from hbot.subproblem.singular_values import least_of_all_columns
 
 MINIMIZERS = ("center", "raw")
 _REMEMBERED_ENTRIES = 500_000  # of past v, so that a cycle of any usual length is found
@@ -100,9 +100,8 @@ class RelaxedSolver:
         self._solves += 1
         return self._remembered[key].w
 
-    def annotate(self, result: Result) -> Result:
-        return replace(
-            result,
+    def claims(self) -> Claims:
+        return Claims(
             solver=self._name,
             s2_solves=self._solves,
             worst_gap=self._worst_gap,
@@ -131,7 +130,7 @@ class RelaxedSolver:
 
     def _answers(self, v: Array) -> Iterator[Answer]:
         if self._name != "native":
-            from hbot.subproblem.modelled.backend import modelled_answer
+            from hbot.subproblem.external.backend import modelled_answer
 
             assert isinstance(self._backend, DenseBackend)
             yield modelled_answer(self._backend, v, self._name, self._minimizer)

@@ -7,9 +7,9 @@ from importlib import metadata, util
 import numpy as np
 
 from hbot import __version__
+from hbot.core.linear import Matrix, fits_dense
 from hbot.errors import SolverUnavailableError
-from hbot.linear import Matrix, fits_dense
-from hbot.subproblem.modelled import mosek_licence
+from hbot.subproblem.external import mosek_licence
 
 OPEN_SOLVERS = ("clarabel", "osqp", "scs", "highs", "piqp")
 _PACKAGES = {"highs": "highspy", "scip": "pyscipopt"}

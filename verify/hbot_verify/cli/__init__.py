@@ -8,10 +8,11 @@ from typing import Any
 import click
 
 import hbot
-from hbot_verify.cli import check, compare, ports, reproduce, setup, solve
+from hbot_verify.cli import check, compare, demo, ports, reproduce, setup, solve
 from hbot_verify.cli.common import BAD_INPUT, SOLVER_FAILED, note
 
 _INTERRUPTED = 130
+_FILE_LIBRARIES = r"(PIL|scipy\.io|hbot_verify\.files)\b"  # the reader words its own complaints
 
 
 class _Commands(click.Group):
@@ -19,7 +20,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings():  # the command owns its process
+                warnings.filterwarnings("ignore", module=_FILE_LIBRARIES)
                 warnings.simplefilter("default", hbot.HbotWarning)
                 warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
                 return super().invoke(ctx)
@@ -47,7 +49,8 @@ def commands() -> None:
     """Heavy-ball optimal k-thresholding: recover a sparse x from y = Ax + noise.
 
     \b
-    Example:
+    Examples:
+      hbot demo
       hbot solve problem.mat -k auto --report report
 
     Exit status: 0 done; 1 a check failed; 2 bad input; 3 a solver is missing or failed.
@@ -55,6 +58,7 @@ def commands() -> None:
 
 
 for _command in (
+    demo.demo,
     solve.solve,
     compare.compare,
     setup.solvers,

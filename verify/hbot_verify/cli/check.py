@@ -62,7 +62,7 @@ def verify(
       hbot verify
       hbot verify problem.mat --alpha 1.05 --beta 0.05
     """
-    from hbot_verify.experiments.recovery import resolve_solver
+    from hbot_verify.experiments.trials import resolve_solver
 
     common.check_report(output / "report", [problem] if problem else [])
     settings: dict[str, Any] = {"seed": seed, "solver": resolve_solver(solver)}
@@ -99,8 +99,8 @@ def _theory(effort: str, settings: dict[str, Any]) -> Any:
 
 
 def _applicability(path: Path, options: dict[str, Any], settings: dict[str, Any]) -> Any:
-    from hbot_verify.experiments import own_matrix
     from hbot_verify.report.problem_page import problem_page
+    from hbot_verify.solving.success_rates import default_trials, success_rates
     from hbot_verify.theory.applicability import assess
 
     files = common.open_problem([path], options)
@@ -108,9 +108,9 @@ def _applicability(path: Path, options: dict[str, Any], settings: dict[str, Any]
     omega = 1 if options["omega"] is None else options["omega"]
     found = assess(A, k, options["alpha"], options["beta"], omega, options["budget"], **settings)
     about = {"file": path.name, "m": A.shape[0], "n": A.shape[1], "k": k, "omega": omega}
-    trials = own_matrix.default_trials(*A.shape) if options["trials"] is None else options["trials"]
+    trials = default_trials(*A.shape) if options["trials"] is None else options["trials"]
     run: dict[str, Any] = {"alpha": found[-1].alpha, "beta": found[-1].beta, "omega": omega}
-    rates = own_matrix.success_rates(A, k, trials, **run, **settings)
+    rates = success_rates(A, k, trials, **run, **settings)
     return problem_page(
         path.name, found, rates, about | {n: options[n] for n in ("normalize", "budget")} | settings
     )
@@ -119,9 +119,9 @@ def _applicability(path: Path, options: dict[str, Any], settings: dict[str, Any]
 def _dense(A: Any, normalize: bool) -> Any:
     import numpy as np
 
-    from hbot import inputs
-    from hbot.linear import to_dense
-    from hbot.run import System
+    from hbot.core import inputs
+    from hbot.core.linear import to_dense
+    from hbot.paper.stopping import System
 
     inputs.refuse_complex("The theory of hbot verify and hbot ric", inputs.as_matrix(A))
     return to_dense(System(A, np.zeros(A.shape[0]), normalize).A, "An isometry constant")

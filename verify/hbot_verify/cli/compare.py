@@ -30,11 +30,12 @@ def compare(files: tuple[Path, ...], output: Path, **options: Any) -> None:
     Example:
       hbot compare problem.mat -o comparison
     """
-    from hbot.linear import to_dense
-    from hbot_verify.experiments import own_problem
+    from hbot.core.linear import to_dense
     from hbot_verify.experiments.progress import progress_bar
     from hbot_verify.files import atomic, results
-    from hbot_verify.report.solution_pages import comparison_page, comparison_rows
+    from hbot_verify.report.solution_pages import comparison_page
+    from hbot_verify.solving.compare import COMPARED, comparison_rows
+    from hbot_verify.solving.compare import compare as run_all
 
     common.check_report(output / "compare", files)
     atomic.check_output(output / "compare.csv", files)
@@ -52,8 +53,8 @@ def compare(files: tuple[Path, ...], output: Path, **options: Any) -> None:
     if options["intercept"]:
         A = to_dense(A, "hbot compare --intercept")
         A, y = A - A.mean(axis=0), y - y.mean()
-    with progress_bar(total=1 + len(own_problem.COMPARED), delay=1, leave=False) as bar:
-        found = own_problem.compare(A, y, k, noise, bar.update)
+    with progress_bar(total=len(COMPARED), delay=1, leave=False) as bar:
+        found = run_all(A, y, k, noise, bar.update)
     results.write_table(output / "compare.csv", comparison_rows(found, truth))
     about = {
         "file": files[0].name,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import hbot
+from hbot.registry import function_and_omega
 from hbot_verify.cli.common import CHECK_FAILED, PATH, say, seed_option
 from hbot_verify.report.text import columns
 
@@ -110,7 +111,7 @@ def conform(command: tuple[str, ...], **options: Any) -> None:
     """Run a port, in any language, over a suite of cases.
 
     COMMAND runs once for each case. It finds input.txt in the folder $HBOT_CASE, which also
-    replaces {} in the command, and writes output.txt there. See docs/porting.md.
+    replaces {} in the command, and writes output.txt there. See docs/develop/porting.md.
 
     \b
     Examples:
@@ -224,7 +225,6 @@ def _save_shrunk(port: _Port, failure: "Outcome", folder: Path) -> None:
 def _run_paired(port: _Port, names: tuple[str, ...], options: dict[str, Any]) -> "Page":
     from hbot_verify.conformance.paired import Paired, Problems
     from hbot_verify.conformance.port import ask_port
-    from hbot_verify.files.names import function_and_omega
     from hbot_verify.report.conformance_page import paired_page
 
     if len(names) > 1:

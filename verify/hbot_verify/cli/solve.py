@@ -1,6 +1,5 @@
 """`hbot solve`."""
 
-import warnings
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,18 +7,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import hbot
+from hbot.errors import collected_warnings
+from hbot.registry import IN_COMMANDS, OTHER_NAMES, function_and_omega
 from hbot_verify.cli import common
 from hbot_verify.cli.common import AUTO, PATH, note, say
-from hbot_verify.files.names import ALIASES, function_and_omega
 
 if TYPE_CHECKING:
     from hbot_verify.files.problem import ProblemFiles
-    from hbot_verify.files.solution import Solution
+    from hbot_verify.solving.solution import Solution
 
-ALGORITHMS = (
-    "hbrotp", "hbrot", "hbotp", "hbot", "rotp", "rot", "otp", "ot", "pgrotp",
-    "hbhtp", "hbht", "htp", "iht", "omp", "l1_min",
-)  # fmt: skip
 _OF_RECOVER = ("noise", "basis", "intercept")
 _DEFAULT_OUTPUT = Path("x.mat")
 _SHOWN = 8
@@ -33,9 +29,9 @@ _SHOWN = 8
 @click.option("--report", type=PATH, metavar="DIR", help="Also write a page with plots there.")
 @click.option(
     "--algorithm",
-    type=click.Choice([*ALGORITHMS, "recover", *ALIASES], case_sensitive=False),
+    type=click.Choice([*IN_COMMANDS, *OTHER_NAMES], case_sensitive=False),
     metavar="NAME",
-    help=f"recover, {', '.join(ALGORITHMS)}.  [default: hbrotp; recover with -k auto, --noise, "
+    help=f"{', '.join(IN_COMMANDS)}.  [default: hbrotp; recover with -k auto, --noise, "
     "--basis or --intercept]",
 )
 @click.option("--basis", metavar="NAME|dct|wavelet", help="In which the signal is sparse.")
@@ -71,8 +67,9 @@ def solve(
       hbot solve table.csv --measurements price -k 5 --intercept
       hbot solve A.csv y.csv -k 3 --algorithm hbotp -o x.csv
     """
-    from hbot_verify.files import results
+    from hbot_verify.files import results, traces
     from hbot_verify.report import solution_pages
+    from hbot_verify.solving.solve import doubt_about, traced_run
 
     algorithm = _algorithm(options)
     output = _checked_outputs(files, output, trace)
@@ -89,17 +86,18 @@ def solve(
         arguments["trace"] = True
     lengths = {problem.A.shape[1]} if basis is None else set(basis.shape)
     truths = problem.truths(options["truth"], lengths, Y.shape[1])
-    with warnings.catch_warnings(record=True) as heard:
+    with collected_warnings() as heard:
         found = _solve_columns(algorithm, problem.A, Y, k, arguments)
-    said = list(dict.fromkeys(str(each.message) for each in heard))
+    said = list(dict.fromkeys(heard))
     for text in said:
         note(f"warning: {text}")
     names = problem.names if basis is None else ()
-    results.write_result(output, found, names, labelled=problem.one_table and bool(names))
+    labelled = problem.one_table and bool(names)
+    results.write_result(output, algorithm, [each.fields() for each in found], names, labelled)
     if trace:
-        _save_trace(trace, problem.A, arguments, found[0])
+        traces.write_trace(trace, traced_run(problem.A, arguments["normalize"], found[0]))
     _print(found, truths, names, problem.A.shape)
-    doubt = solution_pages.doubt(found)
+    doubt = doubt_about(found)
     if report:
         about = {"file": files[0].name, "A": "{} × {}".format(*problem.A.shape)}
         about |= {name: options[name] for name in _OF_RECOVER if options[name] is not None}
@@ -204,31 +202,26 @@ def _arguments(algorithm: str, problem: "ProblemFiles", options: dict[str, Any])
 
 def _basis(problem: "ProblemFiles", name: str) -> Any:
     """A variable of the file comes before a built-in basis of its name."""
-    from scipy import fft
+    from hbot.core import inputs
+    from hbot_verify.solving.solve import BASES, built_in_basis
 
-    from hbot import inputs
-    from hbot.operators.pictures import stacked
-
-    n = problem.A.shape[1]
-    if problem.has(name) or name.lower() not in ("dct", "wavelet"):
-        if not problem.holds(name):
-            raise hbot.InputError(
-                f"There is no basis {name}. Give dct, wavelet, or a variable of the file."
-            )
-        return inputs.as_matrix(problem.named(name))
-    if name.lower() == "wavelet":
-        return hbot.operators.wavelet(n)
-    return stacked(partial(fft.idct, norm="ortho"), partial(fft.dct, norm="ortho"), (n,), (n,))
+    if name.lower() in BASES and not problem.has(name):
+        return built_in_basis(name.lower(), problem.A.shape[1])
+    if not problem.holds(name):
+        raise hbot.InputError(
+            f"There is no basis {name}. Give dct, wavelet, or a variable of the file."
+        )
+    return inputs.as_matrix(problem.named(name))
 
 
 def _solve_columns(
     algorithm: str, A: Any, Y: Any, k: int | None, arguments: dict[str, Any]
 ) -> list["Solution"]:
     from hbot.columns import spread
-    from hbot_verify.experiments import own_problem
     from hbot_verify.experiments.progress import progress_bar
+    from hbot_verify.solving.solve import solve as solve_one
 
-    solve = partial(own_problem.solve, algorithm)
+    solve = partial(solve_one, algorithm)
     calls = [{"A": A, "y": y, "k": k} | arguments for y in Y.T]
     if len(calls) > 1:
         solutions = spread(solve, calls)
@@ -267,23 +260,3 @@ def _print(found: list["Solution"], truths: list[Any], names: Any, shape: tuple[
     say(f"{count}: {', '.join(entries)}" if entries else count)
     if intercept := getattr(first.found, "intercept", 0):
         say(f"intercept = {intercept:.6g}")
-
-
-def _save_trace(path: Path, A: Any, arguments: dict[str, Any], solution: "Solution") -> None:
-    """In the units that the loop ran in, so that the trace is a run on the A that it holds."""
-    from hbot.run import System
-    from hbot_verify.files import traces
-
-    assert isinstance(solution.found, hbot.Result) and solution.found.trace is not None
-    system, trace = System(A, solution.y, arguments["normalize"]), solution.found.trace
-    units = system.units[:, None]
-    run = traces.Run(
-        algorithm=solution.algorithm,
-        A=system.A,
-        y=system.y,
-        X=trace.X * units,
-        U=trace.U * units,
-        W=trace.W,
-        **solution.settings,
-    )
-    traces.write_trace(path, run)

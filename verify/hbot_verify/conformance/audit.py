@@ -1,6 +1,5 @@
 """Is this a run of the paper's algorithm? Each pass is judged from the state before it."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from os import PathLike
@@ -8,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from hbot import inputs, tolerances
-from hbot.baselines.thresholding import partial_gradient_step
-from hbot.errors import HbotWarning, InputError
-from hbot.linear import Array, adjoint_times, blas_threads_for, norm, to_dense
-from hbot.steps import heavy_ball_step, support
-from hbot.variants import VARIANTS, check_parameters
+from hbot.baselines.listings import partial_gradient_step
+from hbot.core import inputs, tolerances
+from hbot.core.linear import Array, adjoint_times, blas_threads_for, norm, to_dense
+from hbot.errors import InputError, collected_warnings
+from hbot.paper.driver import check_parameters
+from hbot.paper.steps import heavy_ball_step, support
+from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.iterates import IterateJudge
 from hbot_verify.conformance.verdicts import (
     DOUBLE,
@@ -42,7 +42,7 @@ def audit(
 
 
 def audit_run(run: Run, single: bool = False, accuracy: float | None = None) -> Audit:
-    name = inputs.one_of("algorithm", run.algorithm, tuple(VARIANTS))
+    name = inputs.one_of("algorithm", run.algorithm, tuple(LISTINGS))
     check_parameters(name, run.alpha, run.beta, run.omega)
     if not run.passes:
         raise InputError(
@@ -50,8 +50,7 @@ def audit_run(run: Run, single: bool = False, accuracy: float | None = None) -> 
         )
     run = replace(run, A=to_dense(run.A, "The audit"))
     auditor = Auditor(run, single, accuracy)
-    with blas_threads_for(run.A), warnings.catch_warnings():
-        warnings.simplefilter("ignore", HbotWarning)  # they are about our solves, not the trace
+    with blas_threads_for(run.A), collected_warnings():  # they are about our solves, not the trace
         return Audit(name, [f for p in range(1, run.passes + 1) for f in auditor.judge(p)])
 
 
@@ -59,7 +58,7 @@ class Auditor:
     def __init__(self, run: Run, single: bool, accuracy: float | None = None) -> None:
         if accuracy is None:
             accuracy = _SINGLE_ACCURACY if single else tolerances.RAW_GAP
-        self.run, self.variant = run, VARIANTS[run.algorithm]
+        self.run, self.listing = run, LISTINGS[run.algorithm]
         self.tolerance = SINGLE if single else DOUBLE
         self.accuracy = inputs.positive("accuracy", accuracy)
         self.judge_w = WeightJudge(run, self.tolerance, self.accuracy)
@@ -78,7 +77,7 @@ class Auditor:
         except OverflowError:
             yield Finding(p, "S1", Verdict.UNDECIDED, "the numbers before S2 are not finite")
             return
-        if self.variant.s2 == "none":
+        if self.listing.s2 is S2.NONE:
             yield Finding(p, "S3", *self.judge_x(x_next, u, own))
         elif run.W is None:
             yield Finding(p, *self._judge_without_weights(x_next, u, x))
@@ -100,7 +99,7 @@ class Auditor:
         run = self.run
         if not norm(x) + norm(x_previous) < tolerances.OVERFLOW:
             raise OverflowError
-        if self.variant.s2 == "partial":
+        if self.listing.partial_gradient:
             return partial_gradient_step(run.A, run.y, x, run.q or run.k)
         return heavy_ball_step(run.A, run.y, x, x_previous, run.alpha, run.beta)
 
@@ -108,7 +107,7 @@ class Auditor:
         run, off = self.run, difference(u, expected)
         if off <= self.tolerance:
             return Verdict.IDENTICAL, ""
-        if self.variant.s2 == "partial" and (kept := support(u - x)).size:
+        if self.listing.partial_gradient and (kept := support(u - x)).size:
             gradient = adjoint_times(run.A, run.y - run.A @ x)
             is_top = self.judge_x.is_top(gradient, kept, run.q or run.k)
             if is_top and difference((u - x)[kept], gradient[kept]) <= self.tolerance:
@@ -126,7 +125,7 @@ class Auditor:
             return "S3", verdict, detail
         if not u[S].all():
             return "S3", Verdict.WRONG, "x is not zero where u is, so no w leads to it"
-        if self.variant.pursuit and not self.judge_x.fits(x, S):
+        if self.listing.pursuit and not self.judge_x.fits(x, S):
             return "S3", Verdict.WRONG, "x is not the least-squares solution on its support"
         if self.judge_w.binary and S.size == run.k:  # the support is the binary w
             w = (x != 0).astype(float)
@@ -136,7 +135,7 @@ class Auditor:
             return "S2", *ruling
         nearest = np.zeros_like(u)
         nearest[S] = u[S] * np.clip((x[S] / u[S]).real, 0, 1)
-        if not self.variant.pursuit and difference(x, nearest, np.abs(u).max()) > self.accuracy:
+        if not self.listing.pursuit and difference(x, nearest, np.abs(u).max()) > self.accuracy:
             return "S3", Verdict.WRONG, "no weights from 0 to 1 turn u into x"
         reason = (
             "x does not follow from the centre. Without W, another minimiser cannot be told from "

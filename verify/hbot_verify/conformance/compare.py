@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from hbot.errors import InputError
-from hbot.variants import VARIANTS
+from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.audit import Auditor, audit_run
-from hbot_verify.conformance.golden import S2, GoldenCase
+from hbot_verify.conformance.golden import S2_CASE, GoldenCase
 from hbot_verify.conformance.verdicts import DOUBLE, SINGLE, Finding, Verdict, difference
 from hbot_verify.files.traces import Run, shaped_iterates
 
@@ -40,9 +40,9 @@ class Outcome:
 
 def compare(case: GoldenCase, X: Any, U: Any, W: Any, strictness: Strictness) -> Outcome:
     try:
-        if case.algorithm == S2:
+        if case.algorithm == S2_CASE:
             return _compare_weights(case, W, strictness)
-        has_s2 = case.algorithm in VARIANTS and VARIANTS[case.algorithm].s2 != "none"
+        has_s2 = case.algorithm in LISTINGS and LISTINGS[case.algorithm].s2 is not S2.NONE
         got = replace(case, **shaped_iterates(len(case.X), case.omega, X, U, W if has_s2 else None))
     except InputError as error:
         return Outcome(case, "failed", str(error))
@@ -60,7 +60,7 @@ def compare(case: GoldenCase, X: Any, U: Any, W: Any, strictness: Strictness) ->
         finding = _first_divergence(case, got, SINGLE if strictness.single else case.tolerance)
     # A wide tolerance, or weights that the case does not store, could hide a wrong pass.
     unseen = sensitive or (case.W is None and got.W is not None)
-    if case.algorithm in VARIANTS and (finding is not None or unseen):
+    if case.algorithm in LISTINGS and (finding is not None or unseen):
         return _audited(case, got, finding, strictness)
     return Outcome(case, "failed", str(finding), finding) if finding else Outcome(case, "passed")
 

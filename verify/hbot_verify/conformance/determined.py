@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from hbot import tolerances
+from hbot.core import tolerances
+from hbot.core.linear import Array, norm
 from hbot.errors import HbotError
-from hbot.linear import Array, norm
-from hbot.variants import VARIANTS
+from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.golden import GoldenCase, rerun
 from hbot_verify.conformance.verdicts import DOUBLE, difference
 
@@ -34,7 +34,7 @@ def margin(case: GoldenCase) -> float:
             continue
         u = case.U[:, p]
         gaps.append(gap(u if case.W is None else u * case.W[:, :, p].prod(axis=1), case.k))
-        if VARIANTS[case.algorithm].s2 == "binary" and case.k < u.size:
+        if LISTINGS[case.algorithm].s2 is S2.BINARY and case.k < u.size:
             supports = np.array(list(combinations(range(u.size), case.k)))
             distances = np.sort(np.linalg.norm(y - (A * u).T[supports].sum(axis=1), axis=1))
             gaps.append((distances[1] - distances[0]) / np.linalg.norm(y))

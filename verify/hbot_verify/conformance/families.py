@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy import fft, linalg
 
 from hbot import operators
-from hbot.linear import Array
+from hbot.core.linear import Array
 
 
 def gaussian(rng: Generator, m: int, n: int) -> Array:

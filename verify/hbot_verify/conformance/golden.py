@@ -1,7 +1,6 @@
 """The golden cases, and the reference's own run of one."""
 
 import json
-import warnings
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,9 @@ from typing import Any
 import numpy as np
 
 import hbot
-from hbot.errors import InputError
-from hbot.linear import Array
-from hbot.variants import VARIANTS
+from hbot.core.linear import Array
+from hbot.errors import InputError, collected_warnings
+from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance import protocol
 from hbot_verify.conformance.verdicts import DOUBLE
 from hbot_verify.files import atomic
@@ -19,7 +18,7 @@ from hbot_verify.files.package_data import data_folder
 from hbot_verify.files.traces import Run, shaped_iterates
 
 FORMAT, VERSION = "hbot-golden", 1
-S2 = "s2"  # stands for the algorithm in a case of the subproblem alone
+S2_CASE = "s2"  # stands for the algorithm in a case of the subproblem alone
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -47,7 +46,7 @@ class GoldenCase(Run):
         return self.U[:, 0].copy()
 
     def inputs(self) -> dict[str, Any]:
-        if self.algorithm == S2:
+        if self.algorithm == S2_CASE:
             return {"A": self.A, "y": self.y, "v": self.v, "k": self.k}
         blocks = {name: getattr(self, name) for name in ("A", "y", "k", "alpha", "beta", "omega")}
         blocks |= {"passes": self.passes, "x0": self.x0, "x1": self.x1, "q": self.q}
@@ -106,8 +105,8 @@ def blank_case(
     """A case without its iterates, for `rerun` to fill. It starts from `x0` and `x1`, or zero."""
     X = np.zeros((A.shape[1], passes + 2))
     X[:, 0], X[:, 1] = given.pop("x0", 0), given.pop("x1", 0)
-    variant = VARIANTS.get(algorithm, VARIANTS["iht"])
-    settings: dict[str, Any] = {"alpha": variant.alpha, "beta": variant.beta, "omega": 1}
+    listing = LISTINGS.get(algorithm, LISTINGS["iht"])
+    settings: dict[str, Any] = {"alpha": listing.alpha, "beta": listing.beta, "omega": 1}
     settings |= {"catches": "", "tolerance": DOUBLE, "margin": 0.0} | given
     return GoldenCase(name=name, algorithm=algorithm, A=A, y=y, k=k, X=X, **settings)
 
@@ -138,14 +137,13 @@ def rerun(
     case: GoldenCase, solver: str = "native", minimizer: str = "center"
 ) -> tuple[GoldenCase, Any]:
     """The case with the reference's iterates in place of the stored ones, and its result."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", hbot.HbotWarning)  # some cases are built to cause them
+    with collected_warnings():  # some cases are built to cause them
         return _rerun(case, solver, minimizer)
 
 
 def _rerun(case: GoldenCase, solver: str, minimizer: str) -> tuple[GoldenCase, Any]:
     A, y, k = case.A, case.y, case.k
-    if case.algorithm == S2:
+    if case.algorithm == S2_CASE:
         answer = hbot.compress(A, y, case.v, k, solver, minimizer)
         return replace(case, W=answer.w[:, None, None]), answer
     run = getattr(hbot, case.algorithm)
@@ -168,11 +166,11 @@ def _rerun(case: GoldenCase, solver: str, minimizer: str) -> tuple[GoldenCase, A
             case.x1,
             case.passes,
             tol=0,
-            solver="native" if VARIANTS[case.algorithm].s2 == "binary" else solver,
+            solver="native" if LISTINGS[case.algorithm].s2 is S2.BINARY else solver,
             minimizer=minimizer,
             trace=True,
             q=case.q,
         )
     trace = result.trace
-    U = trace.U if case.algorithm in VARIANTS else None
+    U = trace.U if case.algorithm in LISTINGS else None
     return replace(case, X=trace.X, U=U, W=trace.W if trace.W.size else None), result

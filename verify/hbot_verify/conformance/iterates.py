@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hbot.least_squares import least_squares
-from hbot.linear import Array, Indices, adjoint_times, norm
-from hbot.steps import hard_threshold, pursue, support
-from hbot.variants import VARIANTS
+from hbot.core.least_squares import least_squares
+from hbot.core.linear import Array, Indices, adjoint_times, norm
+from hbot.paper.steps import hard_threshold, pursue, support
+from hbot.registry import LISTINGS
 from hbot_verify.conformance.verdicts import Ruling, Verdict, difference
 from hbot_verify.files.traces import Run
 
@@ -16,7 +16,7 @@ _OTHER_TIE = "H_k breaks a tie another way; the reference keeps the lower index"
 class IterateJudge:
     def __init__(self, run: Run, tolerance: float) -> None:
         self.run, self.tolerance = run, tolerance
-        self.pursuit = VARIANTS[run.algorithm].pursuit
+        self.pursuit = LISTINGS[run.algorithm].pursuit
 
     def __call__(self, x: Array, z: Array, own: bool) -> Ruling:
         """`own` says that z is the trace's own, to its last digit, not our computation of it."""

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from hbot.core.linear import Array
 from hbot.errors import InputError
-from hbot.linear import Array
-from hbot.success import is_recovered
-from hbot.variants import VARIANTS
+from hbot.registry import S2, with_s2
 from hbot_verify.conformance.golden import GoldenCase, blank_case, rerun
+from hbot_verify.planted import is_recovered
 
 _Z = 1.959964  # 95%, two-sided
 _PILOT = 12  # trials at each step of the search for the transition
@@ -89,8 +89,8 @@ class Problems:
     omega: int = 1
 
     def __post_init__(self) -> None:
-        if self.algorithm not in VARIANTS or VARIANTS[self.algorithm].s2 == "binary":
-            names = ", ".join(name for name, each in VARIANTS.items() if each.s2 != "binary")
+        if self.algorithm not in (quick := with_s2(S2.RELAXED, S2.NONE)):
+            names = ", ".join(quick)
             raise InputError(
                 f"The paired test cannot run {self.algorithm!r}. Choose from: {names}."
             )

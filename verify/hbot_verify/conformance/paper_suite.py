@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from hbot.core.linear import Array
 from hbot.errors import HbotError
-from hbot.linear import Array
-from hbot_verify.conformance.golden import S2, GoldenCase, blank_case
+from hbot_verify.conformance.golden import S2_CASE, GoldenCase, blank_case
 from hbot_verify.files.package_data import data_folder
 
 FORMAT, VERSION = "hbot-generated", 1
@@ -68,7 +68,7 @@ def paper_subproblems() -> Iterator[GoldenCase]:
             v, w = (arrays[f"{entry['name']}.{part}"] for part in "vw")
             case = _blank(entry | {"passes": 1})
             name = f"s2-{case.name.partition('-')[2]}"
-            yield replace(case, name=name, algorithm=S2, U=v[:, None], W=w[:, None, None])
+            yield replace(case, name=name, algorithm=S2_CASE, U=v[:, None], W=w[:, None, None])
 
 
 def paper_algorithms() -> set[str]:

@@ -11,11 +11,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from hbot.core.linear import Array
 from hbot.errors import HbotError, InputError
-from hbot.linear import Array
 from hbot_verify.conformance import protocol
 from hbot_verify.conformance.compare import Outcome, Strictness, compare
-from hbot_verify.conformance.golden import S2, GoldenCase, rerun
+from hbot_verify.conformance.golden import S2_CASE, GoldenCase, rerun
 
 _SPARE_BYTES, _BYTES_A_NUMBER = 20_000_000, 100  # an output beyond these is no trace
 _LOG_TAIL = 400
@@ -126,7 +126,7 @@ def _read(case: GoldenCase, folder: Path) -> Reply:
             word, blocks = protocol.parse_blocks(protocol.TRACE, path.read_text("utf-8", "replace"))
     except (InputError, OSError) as error:
         return Reply(fault=f"{path.name}: {error}")
-    needed = "W" if case.algorithm == S2 else "X"
+    needed = "W" if case.algorithm == S2_CASE else "X"
     if word == protocol.UNSUPPORTED:
         return Reply()
     return Reply(blocks) if needed in blocks else Reply(fault=f"{path.name} has no block {needed}")

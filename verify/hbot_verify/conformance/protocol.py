@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from hbot.core.linear import Array
 from hbot.errors import InputError
-from hbot.linear import Array
 
 CASE, TRACE, VERSION = "hbot-case", "hbot-trace", 1
 UNSUPPORTED = "unsupported"

@@ -6,9 +6,9 @@ from itertools import count
 
 import numpy as np
 
-from hbot.linear import Array, Indices, norm
-from hbot.steps import hard_threshold
-from hbot.variants import VARIANTS
+from hbot.core.linear import Array, Indices, norm
+from hbot.paper.steps import hard_threshold
+from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance import families
 from hbot_verify.conformance.determined import well_determined
 from hbot_verify.conformance.golden import GoldenCase, blank_case
@@ -29,11 +29,11 @@ def random_cases(algorithm: str, seed: int) -> Iterator[GoldenCase]:
 
 
 def _draw(name: str, algorithm: str, rng: np.random.Generator) -> GoldenCase:
-    variant, family = VARIANTS[algorithm], str(rng.choice(list(families.FAMILIES)))
-    m = int(rng.integers(8, 11) if variant.s2 == "binary" else rng.integers(12, 41))
-    n = 2 * m if variant.s2 == "binary" else m * int(rng.integers(2, 7))
+    listing, family = LISTINGS[algorithm], str(rng.choice(list(families.FAMILIES)))
+    m = int(rng.integers(8, 11) if listing.s2 is S2.BINARY else rng.integers(12, 41))
+    n = 2 * m if listing.s2 is S2.BINARY else m * int(rng.integers(2, 7))
     A = families.matrix(family, rng, m, n)
-    k = int(rng.integers(2, 4 if variant.s2 == "binary" else min(A.shape) // 2 + 1))
+    k = int(rng.integers(2, 4 if listing.s2 is S2.BINARY else min(A.shape) // 2 + 1))
 
     def sparse() -> Array:
         return hard_threshold(rng.standard_normal(A.shape[1:]), k)
@@ -42,9 +42,9 @@ def _draw(name: str, algorithm: str, rng: np.random.Generator) -> GoldenCase:
     y += rng.choice([0, 1e-3, 0.05]) * norm(y) * rng.standard_normal(len(y)) / np.sqrt(len(y))
     size, started = 10.0 ** rng.choice([0, 0, 0, -7, 7]), rng.random() < 0.3
     given = {"x0": size * sparse(), "x1": size * sparse()} if started else {}
-    if variant.heavy_ball and rng.random() < 0.5:
+    if listing.heavy_ball and rng.random() < 0.5:
         given |= {"alpha": round(rng.uniform(0.5, 6), 2), "beta": round(rng.uniform(0.05, 0.8), 2)}
-    omega = int(rng.choice([1, 1, 1, 2, 3])) if variant.s2 == "relaxed" else 1
+    omega = int(rng.choice([1, 1, 1, 2, 3])) if listing.repeats_s2 else 1
     catches = f"whatever shows on a matrix of the family {family}"
     passes = int(rng.integers(2, 13))
     return blank_case(

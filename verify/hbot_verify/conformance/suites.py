@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hbot import inputs
+from hbot.core import inputs
 from hbot.errors import InputError
-from hbot.variants import VARIANTS
+from hbot.registry import LISTINGS, S2, function_and_omega, with_s2
 from hbot_verify.conformance import paper_suite
-from hbot_verify.conformance.golden import S2, GoldenCase, load_cases
+from hbot_verify.conformance.golden import S2_CASE, GoldenCase, load_cases
 from hbot_verify.conformance.random_suite import random_cases
-from hbot_verify.files.names import function_and_omega
 from hbot_verify.files.package_data import data_folder
 
 SUITES = ("golden", "structured", "paper", "s2", "random")
@@ -26,14 +25,14 @@ def golden_cases(*algorithms: str, suite: str = "golden", seed: int = 0) -> list
     """
     suite, seed = inputs.one_of("suite", suite, SUITES), inputs.whole_number("seed", seed, 0)
     if suite == "random":
-        wanted = _wanted(algorithms, set(VARIANTS))
-        drawn = [case for name in VARIANTS if name in wanted for case in random_cases(name, seed)]
+        wanted = _wanted(algorithms, set(LISTINGS))
+        drawn = [case for name in LISTINGS if name in wanted for case in random_cases(name, seed)]
         return select(drawn, algorithms)
     if suite == "paper":
         wanted = _wanted(algorithms, paper_suite.paper_algorithms())
         return select(list(paper_suite.paper_cases(wanted)), algorithms)
     if suite == "s2":  # it is the same subproblem in each of these
-        _wanted(algorithms, {S2, "hbrot", "hbrotp", "rot", "rotp", "pgrotp"})
+        _wanted(algorithms, {S2_CASE, *with_s2(S2.RELAXED)})
         return [*_small_subproblems(), *paper_suite.paper_subproblems()]
     return select(_structured() if suite == "structured" else load_cases(), algorithms)
 
@@ -67,7 +66,7 @@ def _small_subproblems() -> Iterator[GoldenCase]:
             yield replace(
                 case,
                 name=f"s2-{case.name.partition('-')[2]}-{p + 1}",
-                algorithm=S2,
+                algorithm=S2_CASE,
                 catches=f"a fault in S2, at pass {p + 1} of {case.name}",
                 X=np.zeros((len(case.X), 3)),
                 U=case.U[:, p : p + 1],

@@ -8,7 +8,7 @@ def test_port(case):
 from numpy.typing import ArrayLike
 
 from hbot_verify.conformance.compare import Strictness, compare
-from hbot_verify.conformance.golden import S2, GoldenCase
+from hbot_verify.conformance.golden import S2_CASE, GoldenCase
 from hbot_verify.conformance.suites import golden_cases
 
 __all__ = ["assert_conforms", "golden_cases"]
@@ -28,7 +28,7 @@ def assert_conforms(
     For a case of the suite "s2", give the weights: `assert_conforms(case, w)`.
     """
     __tracebackhide__ = True
-    if case.algorithm == S2 and W is None:
+    if case.algorithm == S2_CASE and W is None:
         W = X
     outcome = compare(case, X, U, W, Strictness(single, accept_valid))
     if outcome.status != "passed":

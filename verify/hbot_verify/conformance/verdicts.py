@@ -5,7 +5,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from hbot.linear import Array
+from hbot.core.linear import Array
 
 # Relative differences that count as rounding, in double and in single precision.
 DOUBLE, SINGLE = 1e-8, 1e-3

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.complex_data import real_subproblem
-from hbot.linear import Array, column_norms, is_complex, norm
-from hbot.steps import hard_threshold, pursue, support
+from hbot.core import tolerances
+from hbot.core.complex_data import real_subproblem
+from hbot.core.linear import Array, column_norms, is_complex, norm
+from hbot.paper.steps import hard_threshold, pursue, support
+from hbot.registry import LISTINGS, S2
 from hbot.subproblem.binary import BinarySolver
-from hbot.subproblem.certificate import Certificate, certify, problem_scale
+from hbot.subproblem.certificates.minimizer import Certificate, certify, problem_scale
 from hbot.subproblem.relaxed import RelaxedSolver
-from hbot.variants import VARIANTS
 from hbot_verify.conformance.verdicts import Ruling, Verdict, difference
 from hbot_verify.files.traces import Run
 
@@ -21,8 +21,8 @@ _DECISIVE = 100.0  # a ratio that is no accident of which minimiser was taken
 class WeightJudge:
     def __init__(self, run: Run, tolerance: float, accuracy: float) -> None:
         self.run, self.tolerance, self.accuracy = run, tolerance, accuracy
-        self.variant, self.lengths = VARIANTS[run.algorithm], column_norms(run.A)
-        self.binary = self.variant.s2 == "binary"
+        self.listing, self.lengths = LISTINGS[run.algorithm], column_norms(run.A)
+        self.binary = self.listing.s2 is S2.BINARY
         self.solve = (
             BinarySolver(run.A, run.y, run.k, "auto")
             if self.binary
@@ -75,7 +75,7 @@ class WeightJudge:
         loss, rounding = got**2 - due**2, (self.tolerance * norm(y)) ** 2
         if not _SMALL * start**2 + rounding < loss <= _DECISIVE * excess:
             return ""
-        missed_support = self.variant.pursuit and got > _DECISIVE * due
+        missed_support = self.listing.pursuit and got > _DECISIVE * due
         if gap <= _REACHED * self.accuracy and not missed_support:
             return ""
         return (
@@ -85,4 +85,4 @@ class WeightJudge:
 
     def _residual_after(self, z: Array) -> float:
         A, y, x = self.run.A, self.run.y, hard_threshold(z, self.run.k)
-        return norm(y - A @ (pursue(A, y, support(x)) if self.variant.pursuit else x))
+        return norm(y - A @ (pursue(A, y, support(x)) if self.listing.pursuit else x))

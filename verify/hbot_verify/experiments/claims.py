@@ -10,9 +10,9 @@ from statistics import fmean, median
 from scipy.stats import binomtest
 
 from hbot_verify.experiments.images import ImageTable
-from hbot_verify.experiments.recovery import PAPER_ALGORITHMS
 from hbot_verify.experiments.timing import Timing
 from hbot_verify.experiments.transition import PhaseTransition, Point
+from hbot_verify.experiments.trials import PAPER_ALGORITHMS
 
 SUPPORTED, NOT_SUPPORTED, UNDECIDED, NOT_RUN = "supported", "not supported", "undecided", "not run"
 _ROBUST = 0.02  # the published curves differ by this much where noise should not matter

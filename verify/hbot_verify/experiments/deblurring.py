@@ -6,11 +6,12 @@ from functools import partial
 from pathlib import Path
 
 import hbot
-from hbot import inputs, operators
-from hbot.linear import Array, Matrix
+from hbot import operators
+from hbot.core import inputs
+from hbot.core.linear import Array, Matrix
 from hbot_verify.experiments import images
-from hbot_verify.experiments.recovery import rows_for
 from hbot_verify.experiments.runner import Runner, generator_for
+from hbot_verify.experiments.trials import rows_for
 from hbot_verify.files.rows import Record
 
 ALGORITHMS = ("plb1", "plb2", "hbrotp")

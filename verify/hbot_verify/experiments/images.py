@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hbot import inputs
+from hbot.core import inputs
+from hbot.core.linear import Array
 from hbot.errors import InputError
-from hbot.linear import Array
 from hbot_verify.experiments.runner import Session
 from hbot_verify.files import pictures
 from hbot_verify.files.rows import Record, Row

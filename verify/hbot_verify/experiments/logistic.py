@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from hbot.linear import Array
+from hbot.core.linear import Array
 
 _SLOPES = np.geomspace(3, 3000, 50)[:, None, None]
 _HALF_CHI_SQUARED = 1.920729  # of one degree of freedom, at 95%

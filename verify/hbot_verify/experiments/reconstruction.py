@@ -8,20 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from hbot import inputs, operators
-from hbot.linear import Array
+from hbot import operators
+from hbot.core import inputs
+from hbot.core.linear import Array
 from hbot_verify.experiments import images
-from hbot_verify.experiments.recovery import (
+from hbot_verify.experiments.runner import Runner, generator_for
+from hbot_verify.experiments.trials import (
     PAPER_ALGORITHMS,
     checked_name,
-    gaussian_matrix,
     resolve_solver,
     rows_for,
     run_named,
     solver_to_resume,
 )
-from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.files.rows import Record
+from hbot_verify.planted import gaussian_matrix
 
 BASELINE = "input"  # the least-norm picture that fits the measurements
 _LEVELS = 5

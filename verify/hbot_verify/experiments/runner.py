@@ -1,6 +1,5 @@
 """One runner for all experiments: parallel, resumable, and the same rows in any order."""
 
-import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager
@@ -13,9 +12,10 @@ import joblib
 import numpy as np
 from filelock import FileLock, Timeout
 
-from hbot import inputs
-from hbot.errors import HbotError, HbotWarning, InputError
-from hbot.threads import one_blas_thread
+from hbot.core import inputs
+from hbot.core.threads import one_blas_thread
+from hbot.core.workers import in_workers
+from hbot.errors import HbotError, InputError, collected_warnings
 from hbot_verify.experiments.cluster import Cluster, connect
 from hbot_verify.experiments.progress import progress_bar
 from hbot_verify.files import atomic
@@ -111,9 +111,9 @@ class Session:
         if self.cluster is not None:
             yield from self.cluster.rows(partial(_attempt, self.function), trials)
         elif trials:
-            parallel = joblib.Parallel(self.workers, return_as="generator_unordered", batch_size=1)
+            tasks = (joblib.delayed(_attempt)(self.function, trial) for trial in trials)
             try:
-                yield from parallel(joblib.delayed(_attempt)(self.function, t) for t in trials)
+                yield from in_workers(tasks, self.workers, ordered=False, batch_size=1)
             except BrokenExecutor:
                 raise HbotError(
                     "A worker died, perhaps for lack of memory. Finished rows are stored: run the "
@@ -124,8 +124,7 @@ class Session:
 def _attempt(function: TrialFunction, trial: Record) -> Row:
     """A trial has one thread, so `time.thread_time` is its own work, whatever runs beside it."""
     try:
-        with one_blas_thread, warnings.catch_warnings():
-            warnings.simplefilter("ignore", HbotWarning)  # outcomes carry the flags
+        with one_blas_thread, collected_warnings():  # outcomes carry the flags
             return Row(trial, function(trial))
     except Exception as error:  # a fault of one trial is a row, not the end of the run
         return Row(trial, {}, f"{type(error).__name__}: {error}")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from hbot import inputs
-from hbot_verify.experiments.recovery import PAPER_ALGORITHMS, Recovery, rows_for, solver_to_resume
+from hbot.core import inputs
 from hbot_verify.experiments.runner import Plan, Runner
 from hbot_verify.experiments.transition import PAPER_KAPPAS, success_rate
+from hbot_verify.experiments.trials import PAPER_ALGORITHMS, Trials, rows_for, solver_to_resume
 from hbot_verify.files.rows import Record
 
 
@@ -54,7 +54,7 @@ def timing(
     runner: Runner | None = None,
 ) -> Timing:
     """Raise rho at each kappa until fewer than 90% of the trials succeed, as the paper does."""
-    recovery = Recovery(n, alpha, beta, solver, "distinct", seed)
+    recovery = Trials(n, alpha, beta, solver, "distinct", seed)
     runner = runner or Runner(workers=1)
     recovery.solver = solver_to_resume(solver, runner, "timing", recovery.settings())
     identities = recovery.register(["hbrotp"]) | recovery.register(algorithms)

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hbot import inputs
+from hbot.core import inputs
 from hbot_verify.experiments import logistic
-from hbot_verify.experiments.recovery import PAPER_ALGORITHMS, Recovery, rows_for, solver_to_resume
 from hbot_verify.experiments.runner import Plan, Runner
+from hbot_verify.experiments.trials import PAPER_ALGORITHMS, Trials, rows_for, solver_to_resume
 from hbot_verify.files.rows import Record, Row
 
 PAPER_KAPPAS = tuple(round(0.1 + 0.05 * step, 2) for step in range(13))
@@ -70,7 +70,7 @@ def phase_transition(
     The adaptive design runs `trials` trials a point, and up to three times as many while the
     interval reaches further than `half_width` each way. The design "paper" is the paper's protocol.
     """
-    recovery = Recovery(n, alpha, beta, solver, positions, seed)
+    recovery = Trials(n, alpha, beta, solver, positions, seed)
     runner = runner or Runner()
     recovery.solver = solver_to_resume(solver, runner, "phase_transition", recovery.settings())
     identities = recovery.register(algorithms)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from hbot.linear import Array
+from hbot.core.linear import Array
 
 NUMBER = re.compile(
     r"[-+−–]?((\d[\d.,]*|[.,]\d+)([eEdD][-+−]?\d+)?|nan|inf(inity)?)", re.IGNORECASE

@@ -1,7 +1,6 @@
 """Pictures as users have them, turned into grey levels from 0 to 255."""
 
 import io
-import warnings
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,8 +8,8 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageOps
 
+from hbot.core.linear import Array
 from hbot.errors import InputError, TooLargeError
-from hbot.linear import Array
 from hbot_verify.files import atomic, limits
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp")
@@ -22,15 +21,13 @@ _LUMA = np.array([0.298936021293775, 0.587043074451121, 0.114020904255103])  # B
 def read_picture(path: str | PathLike[str]) -> Array:
     """Grey levels from 0 to 255, upright, with any transparency laid over white."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # our limit is below
-            # Given a name, Pillow maps a plain TIFF into memory, and scrambles one that is turned.
-            with Path(path).open("rb") as stream, Image.open(stream, formats=_FORMATS) as image:
-                if image.width * image.height > limits.MAX_PIXELS:
-                    raise Image.DecompressionBombError
-                tags = dict(getattr(image, "tag_v2", {}))
-                return _grey(ImageOps.exif_transpose(image), tags, path)
-    except Image.DecompressionBombError:
+        # Given a name, Pillow maps a plain TIFF into memory, and scrambles one that is turned.
+        with Path(path).open("rb") as stream, Image.open(stream, formats=_FORMATS) as image:
+            if image.width * image.height > limits.MAX_PIXELS:
+                raise Image.DecompressionBombError
+            tags = dict(getattr(image, "tag_v2", {}))
+            return _grey(ImageOps.exif_transpose(image), tags, path)
+    except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise TooLargeError(
             f"{path} has more than {limits.MAX_PIXELS:,} pixels. Crop or reduce it first."
         ) from None

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hbot import inputs
+from hbot.core import inputs
+from hbot.core.linear import Array, Matrix
 from hbot.errors import InputError
-from hbot.linear import Array, Matrix
 from hbot_verify.files import limits
 from hbot_verify.files.reader import DataFile, open_data
 from hbot_verify.files.table import TableOptions

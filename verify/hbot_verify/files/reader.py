@@ -3,7 +3,6 @@
 import codecs
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -125,9 +124,7 @@ def open_data(path: Path, options: TableOptions | None = None) -> DataFile:
 @contextmanager
 def _damage_reported(path: Path) -> Iterator[None]:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
+        yield
     except HbotError:
         raise
     except MemoryError:

@@ -11,7 +11,6 @@ from scipy.io import savemat
 
 from hbot.errors import InputError
 from hbot_verify.files import atomic
-from hbot_verify.files.solution import Solution
 
 RESULT_SUFFIXES = (".mat", ".npz", ".npy", ".csv")
 RESULT_VERSION = 1
@@ -33,30 +32,34 @@ def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
 
 
 def write_result(
-    path: Path, solutions: list[Solution], names: Sequence[str] = (), labelled: bool = False
+    path: Path,
+    algorithm: str,
+    each: list[dict[str, Any]],
+    names: Sequence[str] = (),
+    labelled: bool = False,
 ) -> None:
-    """x has a column for each y. `.npy` holds x alone, and so does CSV unless it is `labelled`."""
-    suffix, first = path.suffix.lower(), solutions[0]
-    each = [solution.fields() for solution in solutions]
+    """`each` has the fields for each y. `.npy` holds x alone, and so does CSV unless `labelled`."""
+    suffix, x = path.suffix.lower(), each[0]["x"]
     arrays = {name: _gathered([fields[name] for fields in each], suffix) for name in each[0]}
     if suffix == ".npy":
         content = io.BytesIO()  # straight into a file, np.save can miss a failed write
         np.save(content, arrays["x"])
         atomic.write_bytes(path, content.getvalue())
     elif suffix == ".csv" and labelled:
-        rows = list(zip(names, first.x.tolist(), strict=True))
-        if intercept := getattr(first.found, "intercept", 0):
+        rows = list(zip(names, x.tolist(), strict=True))
+        if intercept := each[0].get("intercept"):
             rows.append(("(intercept)", intercept))
         write_table(path, [{"column": name, "x": value} for name, value in rows])
     elif suffix == ".csv":
-        lines = arrays["x"].reshape(first.x.size, -1).tolist()
+        lines = arrays["x"].reshape(x.size, -1).tolist()
         atomic.write_text(path, "".join(",".join(map(_digits, line)) + "\n" for line in lines))
     else:
-        if len(solutions) == 1:
-            arrays["support"] = first.support + (1.0 if suffix == ".mat" else 0)
+        if len(each) == 1:
+            support = np.flatnonzero(x)
+            arrays["support"] = support + (1.0 if suffix == ".mat" else 0)
             if names:
-                arrays["support_names"] = _texts([names[i] for i in first.support], suffix)
-        about = {"algorithm": first.algorithm, "hbot_result_version": float(RESULT_VERSION)}
+                arrays["support_names"] = _texts([names[i] for i in support.tolist()], suffix)
+        about = {"algorithm": algorithm, "hbot_result_version": float(RESULT_VERSION)}
         write_arrays(path, arrays | about)
 
 

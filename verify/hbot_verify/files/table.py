@@ -8,8 +8,8 @@ from itertools import chain, islice
 
 import numpy as np
 
+from hbot.core.linear import Array
 from hbot.errors import InputError
-from hbot.linear import Array
 from hbot_verify.files.cells import (
     MISSING,
     NUMBER,

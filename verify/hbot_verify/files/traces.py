@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from hbot import inputs
+from hbot.core import inputs
+from hbot.core.linear import Array, Matrix, is_complex, to_dense
 from hbot.errors import InputError
-from hbot.linear import Array, Matrix, is_complex, to_dense
-from hbot_verify.files.names import function_and_omega
+from hbot.registry import function_and_omega
 from hbot_verify.files.reader import open_data
 from hbot_verify.files.results import write_arrays
 

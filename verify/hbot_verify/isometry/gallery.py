@@ -8,9 +8,9 @@ from math import isqrt, sqrt
 import numpy as np
 from scipy import linalg
 
-from hbot import inputs
+from hbot.core import inputs
+from hbot.core.linear import Array
 from hbot.errors import InputError
-from hbot.linear import Array
 from hbot_verify.isometry.interval import ric
 
 __all__ = ["Frame", "certified", "identity_hadamard", "paley", "perturbed", "simplex"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hbot import inputs, tolerances
+from hbot.core import inputs, tolerances
+from hbot.core.linear import Array, Indices, MatrixLike, blas_threads_for, to_dense
 from hbot.errors import TooLargeError
-from hbot.linear import Array, Indices, MatrixLike, blas_threads_for, to_dense
 from hbot_verify.isometry import lower, upper
 from hbot_verify.isometry.search import OutOfBudget, Search
 

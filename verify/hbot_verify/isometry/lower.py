@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import linalg
 
-from hbot.linear import Array, Indices
-from hbot.steps import largest
+from hbot.core.linear import Array, Indices
+from hbot.paper.steps import largest
 
 
 def top_eigenpair(E: Array, support: Indices) -> tuple[float, Array]:

@@ -7,7 +7,7 @@ row whose entries sum to 1 or more (Gershgorin), so the search branches on such 
 
 import numpy as np
 
-from hbot.linear import Array, Indices
+from hbot.core.linear import Array, Indices
 from hbot_verify.isometry.upper import largest_in_rows
 
 _NODE_COST = 6000  # a node's overhead, in matrix entries

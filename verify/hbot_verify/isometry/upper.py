@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hbot.linear import Array
+from hbot.core.linear import Array
 
 
 def largest_in_rows(M: Array, count: int) -> Array:

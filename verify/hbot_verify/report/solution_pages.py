@@ -8,13 +8,12 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 import hbot
-from hbot.linear import Array
-from hbot_verify.experiments.own_problem import Comparison
-from hbot_verify.files.solution import Solution
+from hbot.core.linear import Array
 from hbot_verify.report.canvas import COLORS, canvas
 from hbot_verify.report.page import Figure, Page, Part, Section, Table, number, provenance
+from hbot_verify.solving.compare import Comparison, comparison_rows
+from hbot_verify.solving.solution import Solution
 
-_POOR_FIT = 0.1  # of |y|: more than most noise
 _K_FROM = {
     "given": "given",
     "noise": "the fewest found to fit within the noise",
@@ -47,22 +46,6 @@ def summary(solution: Solution, truth: Array | None) -> str:
         fit += ", S2 not at the centre"
     passes = "1 pass" if found.iterations == 1 else f"{found.iterations} passes"
     return f"stopped after {passes} ({found.stop_reason}), {fit}"
-
-
-def doubt(solutions: Sequence[Solution]) -> str | None:
-    """Why x may not be a recovery, though the run ended in order."""
-    worst, first = max(each.relative_residual for each in solutions), solutions[0]
-    if isinstance(first.found, hbot.Recovery):  # it has voiced its other doubts itself
-        remedy = "raise -k, or try a --basis" + ("" if first.found.intercept else " or --intercept")
-    elif worst > 1:
-        return "x fits y worse than zero does. Lower --alpha, or try --algorithm recover."
-    elif worst <= _POOR_FIT and first.settings.get("k", 0) >= len(first.y):
-        return f"With k >= m = {len(first.y)}, almost any support fits y, right or not. Lower -k."
-    else:
-        remedy = "act on any warning above, raise -k, or try --algorithm recover"
-    if worst > _POOR_FIT:
-        return f"x leaves {worst:.0%} of |y| unexplained. Unless that is noise, {remedy}."
-    return None
 
 
 def solution_page(
@@ -173,28 +156,6 @@ def _fit_plot(solution: Solution) -> Figure:
             right.yaxis.set_minor_formatter(NullFormatter())
         right.xaxis.set_major_locator(MaxNLocator(integer=True))
     return Figure(drawing.png, "Each measurement against its fitted value, and the residual.")
-
-
-def comparison_rows(comparison: Comparison, truth: Array | None) -> list[dict[str, Any]]:
-    """Best fit first, of those that keep to k nonzeros. A denser x can fit anything."""
-
-    def rank(item: tuple[str, Solution]) -> tuple[bool, float]:
-        return item[1].support.size > comparison.k, float(
-            f"{max(item[1].relative_residual, 1e-12):.6g}"
-        )
-
-    ranked = sorted(comparison.solutions.items(), key=rank)
-    return [
-        {
-            "algorithm": name,
-            "nonzeros": each.support.size,
-            "relative_residual": each.relative_residual,
-            "relative_error": None if truth is None else each.error(truth),
-            "seconds": each.seconds,
-            "shared_with_best": np.intersect1d(each.support, ranked[0][1].support).size,
-        }
-        for name, each in ranked
-    ]
 
 
 def comparison_page(

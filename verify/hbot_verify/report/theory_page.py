@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hbot.registry import IN_PAPER
 from hbot_verify.report import theory_plots
 from hbot_verify.report.page import (
     Figure,
@@ -19,7 +20,7 @@ from hbot_verify.report.page import (
 from hbot_verify.report.statement_cards import card, failure_text, tally_data
 from hbot_verify.theory import outcomes
 from hbot_verify.theory.check import Status
-from hbot_verify.theory.guarantees import PAPER_ALGORITHMS, guarantee
+from hbot_verify.theory.guarantees import guarantee
 from hbot_verify.theory.proofs import thresholds
 from hbot_verify.theory.statements import NOTATION, SECTIONS, STATEMENTS
 from hbot_verify.theory.suite import Verification
@@ -55,7 +56,7 @@ def theory_page(found: Verification, settings: dict[str, Any]) -> Page:
     deltas, n = case.frame.deltas(case.k), case.x.size
     promises = {
         name: guarantee(name, deltas, n=n, k=case.k, alpha=case.alpha, beta=case.beta)
-        for name in PAPER_ALGORITHMS
+        for name in IN_PAPER
     }
     where = f"the {case.frame.name} frame, with k = {case.k}, α = {case.alpha}, β = {case.beta}"
     statements = [

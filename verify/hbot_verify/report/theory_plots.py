@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from hbot_verify.experiments.own_matrix import SuccessRate
+from hbot.registry import IN_PAPER
 from hbot_verify.report.canvas import COLORS, canvas
 from hbot_verify.report.page import label
+from hbot_verify.solving.success_rates import SuccessRate
 from hbot_verify.theory.applicability import Applicability
-from hbot_verify.theory.guarantees import PAPER_ALGORITHMS
 from hbot_verify.theory.suite import ConvergenceMap, Decay
 from hbot_verify.theory.tally import Tally
 
@@ -20,7 +20,7 @@ _CONVERGES, _FAILS = "#cfe8d5", "#e4e4e4"
 
 def decay_plot(decays: Sequence[Decay]) -> bytes:
     with canvas(1, 4, 3.3, sharey=True) as drawing:
-        for axes, algorithm in zip(drawing.axes, PAPER_ALGORITHMS, strict=True):
+        for axes, algorithm in zip(drawing.axes, IN_PAPER, strict=True):
             for decay, color in zip(
                 (d for d in decays if d.algorithm == algorithm), COLORS, strict=False
             ):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from hbot.linear import Array
+from hbot.core.linear import Array
 from hbot_verify.theory.check import Check
 
 _RANDOM_SHARE = 0.15  # of the attempts, before the climbing starts

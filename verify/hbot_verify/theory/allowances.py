@@ -1,6 +1,6 @@
 """What rounding and an inexact S2 can add to the left side of an inequality."""
 
-from hbot import tolerances
+from hbot.core import tolerances
 from hbot_verify.theory.scalar import Real, sqrt
 
 

@@ -6,15 +6,15 @@ from math import comb
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.linear import Array
-from hbot.variants import VARIANTS
+from hbot.core import tolerances
+from hbot.core.linear import Array
+from hbot.registry import ALGORITHMS, IN_PAPER, LISTINGS, S2
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.isometry.interval import RicInterval, ric
 from hbot_verify.theory import best_guarantee, cases
 from hbot_verify.theory.best_guarantee import Extremes, Found
 from hbot_verify.theory.check import Status
-from hbot_verify.theory.guarantees import PAPER_ALGORITHMS, Guarantee, guarantee, hypothesis
+from hbot_verify.theory.guarantees import Guarantee, guarantee, hypothesis
 from hbot_verify.theory.regions import ALPHA_LIMIT, BETA_LIMIT
 from hbot_verify.theory.runs import BOUNDS, CheckedRun
 from hbot_verify.theory.tally import Tally, record
@@ -75,22 +75,22 @@ def assess(
         return interval(order).upper if order <= highest else float(np.sum(A * A)) + 1
 
     found = []
-    for algorithm in PAPER_ALGORITHMS:
-        variant = VARIANTS[algorithm]
-        repeats = omega if variant.s2 == "relaxed" else 1
+    for algorithm in IN_PAPER:
+        listing = LISTINGS[algorithm]
+        repeats = omega if listing.repeats_s2 else 1
         _, order, threshold = hypothesis(algorithm, k, repeats)
         bounds = deciding(min(order, n), threshold)
         fits = False if bounds.lower >= threshold else (bounds.upper < threshold or None)
         # Orders that this theorem does not use get a bound that is of no use, and costs nothing.
         frame = Frame("your matrix", A, partial(upper, order if fits else 0))
-        a, b = variant.alpha if alpha is None else alpha, variant.beta if beta is None else beta
+        a, b = listing.alpha if alpha is None else alpha, listing.beta if beta is None else beta
         promise = guarantee(algorithm, frame.deltas(k), n=n, k=k, alpha=a, beta=b, omega=repeats)
         best = guarantee(algorithm, frame.deltas(k), n=n, k=k, alpha=1, beta=0, omega=repeats)
         # A region drawn from upper bounds can admit (alpha, beta), but only exact ones exclude it.
         excluded = fits is False or (
             not promise.admissible
             and (
-                _outside_for_every_matrix(variant.s2, a, b)
+                _outside_for_every_matrix(algorithm, a, b)
                 or (
                     bool(fits)
                     and all(interval(min(s, n)).exact for s in frame.deltas(k) if s <= order)
@@ -98,7 +98,7 @@ def assess(
             )
         )
         tallies: dict[str, Tally] = {}
-        runnable = variant.s2 == "relaxed" or comb(n, k) <= tolerances.MAX_ENUMERATED // 10
+        runnable = listing.s2 is S2.RELAXED or comb(n, k) <= tolerances.MAX_ENUMERATED // 10
         plain = best_guarantee.over_bounds(algorithm, frame.deltas(k), 1.0, n, k, a, b, repeats)
         scaled = best_guarantee.over_scales(extremes, algorithm, k, a, b, repeats)
         chosen = _least_theta(plain, scaled)
@@ -145,9 +145,9 @@ def _bound(found: Found, order: int) -> float:
     return min((delta for each, delta in found.deltas.items() if each >= order), default=1e6)
 
 
-def _outside_for_every_matrix(s2: str, alpha: float, beta: float) -> bool:
+def _outside_for_every_matrix(algorithm: str, alpha: float, beta: float) -> bool:
     """The limits that `hbot verify` proves."""
-    if s2 == "binary":
+    if ALGORITHMS[algorithm].theorem == 1:
         return not beta < alpha / 2 < 1
     return alpha >= ALPHA_LIMIT or beta >= BETA_LIMIT
 

@@ -10,8 +10,8 @@ from math import sqrt
 
 import numpy as np
 
-from hbot.linear import Array
-from hbot.variants import VARIANTS
+from hbot.core.linear import Array
+from hbot.registry import ALGORITHMS
 from hbot_verify.isometry import lower
 from hbot_verify.isometry.interval import ric
 from hbot_verify.theory.guarantees import Guarantee, guarantee, hypothesis
@@ -91,7 +91,7 @@ def over_bounds(
 ) -> Found | None:  # fmt: skip
     """The admissible guarantee of least theta, with delta_2k anywhere up to delta_3k."""
     choices = [deltas]
-    if VARIANTS[algorithm].s2 == "relaxed" and 2 * k < n:
+    if ALGORITHMS[algorithm].theorem == 2 and 2 * k < n:
         between = np.linspace(deltas[2 * k], deltas[3 * k], _LOOSENINGS).tolist()
         choices = [{k: deltas[k], 2 * k: each, 3 * k: deltas[3 * k]} for each in between]
     found = []
@@ -110,7 +110,7 @@ def over_scales(
     _, order, threshold = hypothesis(algorithm, k, omega)
     if not extremes.meets(order, threshold):
         return None
-    orders = {k, order} | ({2 * k} if VARIANTS[algorithm].s2 == "relaxed" else set())
+    orders = {k, order} | ({2 * k} if ALGORITHMS[algorithm].theorem == 2 else set())
     low, high = extremes.certified(order)
     squares = np.linspace((1 - threshold) / low, (1 + threshold) / high, _SCALES).tolist()
     found = []

@@ -7,7 +7,7 @@ from itertools import cycle, product
 
 import numpy as np
 
-from hbot.steps import hard_threshold
+from hbot.paper.steps import hard_threshold
 from hbot_verify.isometry import gallery
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.theory.guarantees import guarantee

@@ -9,7 +9,7 @@ from math import ceil
 
 from scipy.optimize import brentq
 
-from hbot import inputs
+from hbot.core import inputs
 from hbot_verify.theory.scalar import Real, Triple, sqrt
 
 

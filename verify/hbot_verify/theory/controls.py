@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import hbot
-from hbot.steps import hard_threshold
+from hbot.paper.steps import hard_threshold
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.theory import allowances, bounds, constants, lemmas
 from hbot_verify.theory.check import Check, Status

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any
 
-from hbot import inputs, tolerances
+from hbot.core import inputs, tolerances
 from hbot.errors import InputError
-from hbot.variants import VARIANTS, check_parameters
+from hbot.paper.driver import check_parameters
+from hbot.registry import ALGORITHMS, LISTINGS
 from hbot_verify.theory import constants
 from hbot_verify.theory.constants import Deltas
 from hbot_verify.theory.regions import Region, region_1, region_2
 
-PAPER_ALGORITHMS = ("hbot", "hbotp", "hbrot", "hbrotp")
-_COVERED = tuple(name for name, each in VARIANTS.items() if each.s2 in ("binary", "relaxed"))
+_COVERED = tuple(name for name, each in ALGORITHMS.items() if each.theorem)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,10 +47,9 @@ class Guarantee:
 
 def hypothesis(algorithm: str, k: int, omega: int) -> tuple[str, int, float]:
     """The theorem, the order of its RIC, and the threshold."""
-    variant = VARIANTS[algorithm]
-    if variant.s2 == "binary":
+    if ALGORITHMS[algorithm].theorem == 1:
         return "Theorem 1", k + constants.s(k), constants.gamma_star()
-    if variant.pursuit:
+    if LISTINGS[algorithm].pursuit:
         return "Theorem 2(ii)", 3 * k, constants.gamma_sharp(omega)
     return "Theorem 2(i)", 3 * k, constants.gamma_star(omega)
 
@@ -87,26 +86,26 @@ def guarantee(
     orders k and k + s(k), and Theorem 2 the orders k, 2k and 3k.
     """
     algorithm = inputs.one_of("algorithm", algorithm, _COVERED)
-    variant, n = VARIANTS[algorithm], inputs.whole_number("n", n, 1)
+    listing, n = LISTINGS[algorithm], inputs.whole_number("n", n, 1)
     k = inputs.whole_number("k", k, 1, n)
-    alpha, beta = variant.alpha if alpha is None else alpha, variant.beta if beta is None else beta
+    alpha, beta = listing.alpha if alpha is None else alpha, listing.beta if beta is None else beta
     alpha, beta, omega = check_parameters(algorithm, alpha, beta, omega)
     theorem, order, threshold = hypothesis(algorithm, k, omega)
-    delta = ordered_deltas(deltas, n, k)
-    decisive = delta.ks if variant.s2 == "binary" else delta.k3
+    delta, first_theorem = ordered_deltas(deltas, n, k), ALGORITHMS[algorithm].theorem == 1
+    decisive = delta.ks if first_theorem else delta.k3
     if decisive == inf:
         raise InputError(f"deltas needs a bound of order {order} or higher for {theorem}.")
 
     region, recursion, c = None, (inf, inf, inf), None
-    if variant.s2 == "binary":
+    if first_theorem:
         if c := constants.theorem_1(delta, alpha, beta):
             recursion = constants.recursion_1(c, beta)
             noise = c.pop("noise")
             c["C_2"] = noise / (1 - c["theta"]) if c["theta"] < 1 else inf
             region = region_1(c["eta"], delta.ks) if decisive < threshold else None
     elif c := constants.theorem_2(delta, constants.xi_sigma(n, k), alpha, beta, omega):
-        recursion = constants.recursion_2(c, delta, variant.pursuit)
-        region = region_2(c, variant.pursuit) if decisive < threshold else None
+        recursion = constants.recursion_2(c, delta, listing.pursuit)
+        region = region_2(c, listing.pursuit) if decisive < threshold else None
     theta = constants.rate(recursion[0], recursion[1])
     return Guarantee(
         theorem=theorem,

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import expit
 
-from hbot.linear import Array
-from hbot.steps import hard_threshold, largest
+from hbot.core.linear import Array
+from hbot.paper.steps import hard_threshold, largest
 from hbot.subproblem.projection import Projection
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.isometry.interval import ric

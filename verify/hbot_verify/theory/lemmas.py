@@ -7,8 +7,8 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from hbot.linear import Array, Indices, norm
-from hbot.steps import hard_threshold, pursue, support
+from hbot.core.linear import Array, Indices, norm
+from hbot.paper.steps import hard_threshold, pursue, support
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.theory import bounds, constants
 from hbot_verify.theory.allowances import rounding

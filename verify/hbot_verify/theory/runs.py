@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 import hbot
-from hbot import tolerances
-from hbot.linear import Array, column_norms, norm
-from hbot.steps import hard_threshold, largest, support
+from hbot.core import tolerances
+from hbot.core.linear import Array, column_norms, norm
+from hbot.paper.steps import hard_threshold, largest, support
+from hbot.registry import ALGORITHMS, LISTINGS, S2
 from hbot.subproblem.binary import best_support
-from hbot.subproblem.certificate import certify, problem_scale
-from hbot.variants import VARIANTS
+from hbot.subproblem.certificates.minimizer import certify, problem_scale
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.theory import allowances, bounds, constants
 from hbot_verify.theory.check import Check
@@ -47,7 +47,7 @@ class Case:
         return guarantee(self.algorithm, deltas, n=n, k=self.k, omega=self.omega, **settings)
 
     def run(self, passes: int, solver: str) -> hbot.Trace:
-        solver = solver if VARIANTS[self.algorithm].s2 == "relaxed" else "auto"
+        solver = solver if LISTINGS[self.algorithm].s2 is S2.RELAXED else "auto"
         return getattr(hbot, self.algorithm)(
             self.frame.A,
             self.y,
@@ -74,13 +74,13 @@ class CheckedRun:
         self.noise = norm(self.nu_prime)
         self.e = np.linalg.norm(trace.X.T - self.x_S, axis=1)
         self.delta = ordered_deltas(case.frame.deltas(case.k), case.x.size, case.k)
-        self.variant = VARIANTS[case.algorithm]
+        self.listing, self.theorem = LISTINGS[case.algorithm], ALGORITHMS[case.algorithm].theorem
         # The proofs need a k-sparse x^1, though the theorems do not say so.
         self.sparse_start = support(case.x1).size <= case.k
         size = norm(self.y) + norm(case.x) + np.linalg.norm(trace.X, axis=0).max()
         self.rounding = allowances.along_a_run(sum(self.A.shape), size, case.alpha, case.beta)
         self._c = None  # the constants of Theorem 2
-        if self.variant.s2 == "relaxed":
+        if self.theorem == 2:
             xi = constants.xi_sigma(case.x.size, case.k)
             self._c = constants.theorem_2(self.delta, xi, case.alpha, case.beta, case.omega)
         self._lengths = column_norms(self.A)
@@ -92,7 +92,7 @@ class CheckedRun:
     def checks(self) -> list[Check]:
         found = []
         for p in range(1, self.e.size - 1):
-            steps = self._binary(p) if self.variant.s2 == "binary" else self._relaxed(p)
+            steps = self._binary(p) if self.theorem == 1 else self._relaxed(p)
             scalars = self._scalars() if p == 1 else ()
             given = {**vars(self.case), "frame": self.case.frame.name, "A": self.A, "pass": p}
             for check in (*self._definitions(p), *steps, *self._theorem(p), *scalars):
@@ -132,7 +132,7 @@ class CheckedRun:
         # By sorted sizes, so that rounding at a tie does not count as a fault.
         faults = [np.sort(np.abs(x_sharp)) - thresholded]
         faults.append((x_sharp - v)[support(x_sharp)])
-        if self.variant.pursuit:
+        if self.listing.pursuit:
             S = support(x_sharp)
             faults += [A[:, S].T @ (self.y - A @ x_next), np.delete(x_next, S)]
         else:
@@ -196,7 +196,7 @@ class CheckedRun:
             slack *= allowances.carried_to_4_48(c, d.k2)
         yield self._check("(4.48)", norm(z[X_or_S]), self._combined(p, a), slack)
         yield self._check("(4.49)", norm(self.x_S - x_sharp), self._combined(p, b), slack)
-        if self.variant.pursuit:
+        if self.listing.pursuit:
             slack /= c["z_k"] if c else 1.0
             yield self._check(
                 "(4.56)", self.e[p + 1], self._combined(p, self.promise.recursion), slack
@@ -210,7 +210,7 @@ class CheckedRun:
         yield self._check(
             BOUNDS[promise.theorem], left, right, slack, hypothesis=promise.admissible
         )
-        if self.variant.s2 == "binary" and not self.noise:
+        if self.theorem == 1 and not self.noise:
             yield self._check("Corollary 1", left, right, slack, hypothesis=promise.admissible)
 
     def _scalars(self) -> Iterator[Check]:

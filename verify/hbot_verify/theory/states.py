@@ -4,15 +4,14 @@ Real runs are solved almost at once, so they leave the one-step inequalities sla
 any k-sparse x^p and x^(p-1).
 """
 
-import warnings
 from functools import cache
 
 import numpy as np
 from scipy.special import expit
 
-from hbot.errors import HbotWarning
-from hbot.linear import Array
-from hbot.steps import hard_threshold
+from hbot.core.linear import Array
+from hbot.errors import collected_warnings
+from hbot.paper.steps import hard_threshold
 from hbot_verify.isometry import gallery
 from hbot_verify.theory.cases import Setting, region_of
 from hbot_verify.theory.check import Check
@@ -38,8 +37,7 @@ def settings() -> tuple[Setting, ...]:
 def one_step(setting: Setting, solver: str, genome: Array) -> list[Check]:
     case = _decoded(setting, genome)
     # The search finds steps whose centre is not determined. The theory asks only for a minimiser.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*centered=False", HbotWarning)
+    with collected_warnings():
         return CheckedRun(case, case.run(1, solver)).checks()
 
 

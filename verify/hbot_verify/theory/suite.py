@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 import hbot
-from hbot.linear import Array
-from hbot.success import is_recovered
+from hbot.core.linear import Array
+from hbot.registry import IN_PAPER
 from hbot_verify.isometry import gallery
+from hbot_verify.planted import is_recovered
 from hbot_verify.theory import adversary, cases, lemma_inputs, states
 from hbot_verify.theory.check import Check
 from hbot_verify.theory.controls import Control, run_controls
-from hbot_verify.theory.guarantees import PAPER_ALGORITHMS
 from hbot_verify.theory.proofs import Proof, prove_all
 from hbot_verify.theory.regions import Region
 from hbot_verify.theory.runs import BOUNDS, Case, CheckedRun
@@ -85,7 +85,7 @@ def verify_theory(
     rng, tallies = np.random.default_rng(seed), {name: Tally() for name in CHECKED}
     settings = cases.settings()
     frames = dict.fromkeys((frame, k) for name, frame, k, _ in settings if name == "hbot")
-    stages, runs = len(frames) + len(settings) + len(states.settings()) + len(PAPER_ALGORITHMS), 0
+    stages, runs = len(frames) + len(settings) + len(states.settings()) + len(IN_PAPER), 0
     for frame, k in frames:
         draw, shape = partial(lemma_inputs.drawn, frame, k), (lemma_inputs.GENES, frame.A.shape[1])
         for _ in range(effort.lemma_draws):
@@ -104,7 +104,7 @@ def verify_theory(
         record(tallies, "search", adversary.attack(step, states.SHAPE, effort.step_attacks, rng))
         progress(1, stages)
     decays, maps, frame = [], [], gallery.simplex(64)
-    for algorithm in PAPER_ALGORITHMS:
+    for algorithm in IN_PAPER:
         for signal in ("exact", "noisy"):
             same = np.random.default_rng(seed)  # one problem for all four
             example = cases.seeded_case((algorithm, frame, 2, 1), 1.05, 0.05, signal, True, same)

@@ -1,18 +1,26 @@
 """The binary S2, (2.3): enumeration while that is small, a mixed-integer solver beyond."""
 
-from dataclasses import replace
 from math import comb
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.complex_data import stacked
+from hbot.core import tolerances
+from hbot.core.complex_data import stacked
+from hbot.core.linear import (
+    Array,
+    Indices,
+    Matrix,
+    column_norms,
+    fewer_rows,
+    is_complex,
+    norm,
+    to_dense,
+)
 from hbot.errors import InputError, SolverError, SolverUnavailableError, TooLargeError
-from hbot.linear import Array, Indices, Matrix, column_norms, fewer_rows, is_complex, norm, to_dense
-from hbot.result import Result
+from hbot.result import Claims
 from hbot.subproblem import solvers
 from hbot.subproblem.binary.enumeration import best_support
-from hbot.subproblem.certificate import problem_scale
+from hbot.subproblem.certificates.minimizer import problem_scale
 
 _INTEGER_SOLVERS = ("mosek", "scip")
 _RELAXED = "Use the relaxed algorithm, hbrot or hbrotp."
@@ -35,7 +43,7 @@ class BinarySolver:
         if self._name == "native":
             chosen = best_support(B, y, self._k)
         else:
-            from hbot.subproblem.modelled.models import solve_binary
+            from hbot.subproblem.external.models import solve_binary
 
             chosen = np.flatnonzero(solve_binary(B, y, self._k, self._name) > 0.5)
             if chosen.size != self._k:
@@ -45,8 +53,8 @@ class BinarySolver:
         w[chosen] = 1
         return w
 
-    def annotate(self, result: Result) -> Result:
-        return replace(result, solver=self._name, s2_solves=self._solves)
+    def claims(self) -> Claims:
+        return Claims(certified=True, centered=True, solver=self._name, s2_solves=self._solves)
 
 
 def _choose(n: int, k: int, solver: str) -> str:

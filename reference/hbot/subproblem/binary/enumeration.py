@@ -4,8 +4,8 @@ from itertools import chain, combinations, islice
 
 import numpy as np
 
-from hbot import tolerances
-from hbot.linear import Array, Indices
+from hbot.core import tolerances
+from hbot.core.linear import Array, Indices
 
 _BLOCK_ENTRIES = 1_000_000
 

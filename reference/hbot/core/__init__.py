@@ -1,0 +1,1 @@
+"""What every algorithm needs: input checks, linear algebra, tolerances, threads and workers."""

@@ -1,0 +1,213 @@
+"""Check arguments, and bring them to double precision without touching the caller's copies."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from hbot.core import tolerances
+from hbot.core.complex_data import as_complex
+from hbot.core.linear import Array, Matrix, Product, is_complex, norm
+from hbot.core.products import Products
+from hbot.errors import InputError
+
+_SAFE_SQUARES = 1e-12, 1e12  # a vector whose squared norm is between needs no scaling
+_LARGEST_KEPT_BLOCK = 4_000_000  # doubles; glibc does not learn from a block over 32 MiB
+
+
+def as_matrix(A: Any) -> Matrix:
+    if sparse.issparse(A):
+        _check_shape(A.shape)
+        A = sparse.csc_array(A)
+        return sparse.csc_array((numbers_in("A", A.data), A.indices, A.indptr), A.shape, copy=True)
+    if isinstance(A, Products):  # ours, and checked already
+        return A
+    if hasattr(A, "matvec") and hasattr(A, "shape"):
+        return _as_operator(A)
+    if callable(A):
+        raise InputError(
+            "A is a function. Wrap it and its transpose in a scipy.sparse.linalg.LinearOperator."
+        )
+    A = numbers_in("A", A)
+    _check_shape(A.shape)
+    # Columns are gathered at every pass. The copy is not worth its memory for a large A.
+    if A.size <= tolerances.ONE_THREAD_ENTRIES or not A.flags.c_contiguous:
+        return np.asfortranarray(A)
+    return A
+
+
+def as_system(A: Any, y: Any) -> tuple[Matrix, Array]:
+    A, y = as_matrix(A), as_vector("y", y)
+    m, n = A.shape
+    if y.size != m:
+        remedy = "Pass the transpose of A." if y.size == n else "y needs one entry for each row."
+        raise InputError(f"A is {m} x {n} but y is {y.size} x 1. {remedy}")
+    if is_complex(A, y):
+        return as_complex(A), y.astype(complex)
+    return A, y
+
+
+def as_basis(basis: Any, n: int) -> Matrix:
+    basis = as_matrix(basis)
+    if basis.shape[0] != n:
+        raise InputError(f"basis has {basis.shape[0]} rows, but needs {n}, as A has columns.")
+    return basis
+
+
+def refuse_complex(who: str, *values: Any) -> None:
+    if is_complex(*values):
+        raise InputError(
+            f"{who} is for real data, and these are complex. The thresholding algorithms, omp and "
+            "recover take complex data."
+        )
+
+
+def as_vector(name: str, value: Any, length: int | None = None) -> Array:
+    array = numbers_in(name, value.toarray() if sparse.issparse(value) else value)
+    if sum(size != 1 for size in array.shape) > 1:
+        shape = " x ".join(map(str, array.shape))
+        raise InputError(f"{name} must be a vector, but is {shape}. Pass one column at a time.")
+    if length is not None and array.size != length:
+        raise InputError(
+            f"{name} has {array.size} entries, but needs {length}: one for each column of A."
+        )
+    return array.flatten()
+
+
+def numbers_in(name: str, value: Any) -> Array:
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries. Fill or remove them.")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise InputError(f"{name} must be a rectangular array of numbers: {error}") from None
+    if array.dtype.kind == "O" and hasattr(value, "to_numpy"):
+        array = _from_table(name, value)
+    if array.dtype.kind not in "biufc":
+        raise InputError(
+            f"{name} must hold numbers, but is a {type(value).__name__} of other data."
+        )
+    array = array.astype(complex if is_complex(array) else float, copy=False)
+    sizes = np.abs(array) if is_complex(array) else array
+    largest = max(sizes.max(initial=0.0), -sizes.min(initial=0.0))
+    if not np.isfinite(largest):
+        count = np.count_nonzero(~np.isfinite(array))
+        raise InputError(
+            f"{name} has NaN or infinite values ({count} of {array.size}). Remove or replace them."
+        )
+    if largest and not 1 / tolerances.MAX_MAGNITUDE <= largest <= tolerances.MAX_MAGNITUDE:
+        raise InputError(
+            f"{name} has entries of size {largest:.1e}, whose products leave double precision. "
+            "Rescale it."
+        )
+    return array
+
+
+def _from_table(name: str, table: Any) -> Array:
+    """A DataFrame or Series of mixed, boolean or nullable columns. A missing value becomes NaN."""
+    columns = []
+    for label, column in table.items() if np.ndim(table) == 2 else [(name, table)]:
+        entries = column.to_numpy(dtype=object, na_value=np.nan)
+        if not all(isinstance(each, numbers.Number | np.bool_) for each in entries):
+            raise InputError(
+                f"{name} must hold numbers, but its column {label!r} has other data. Drop that "
+                "column, or encode it as numbers."
+            )
+        values = entries.astype(complex)
+        columns.append(values if values.imag.any() else values.real)
+    return np.column_stack(columns).reshape(np.shape(table))
+
+
+def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
+    number = _scalar(name, value)
+    if number != int(number) or number < least or (most is not None and number > most):
+        allowed = f"of at least {least}" if most is None else f"from {least} to {most}"
+        raise InputError(f"{name} must be a whole number {allowed}, but is {number:g}.")
+    return int(number)
+
+
+def positive(name: str, value: Any) -> float:
+    number = _scalar(name, value)
+    if number <= 0:
+        raise InputError(f"{name} must be greater than 0, but is {number:g}.")
+    return number
+
+
+def nonnegative(name: str, value: Any) -> float:
+    number = _scalar(name, value)
+    if number < 0:
+        raise InputError(f"{name} must be 0 or greater, but is {number:g}.")
+    return number
+
+
+def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, but is {value!r}.")
+    return value.lower()
+
+
+def _scalar(name: str, value: Any) -> float:
+    if isinstance(value, np.ndarray) and value.size == 1:  # as loadmat returns scalars
+        value = value.item()
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not abs(value) < math.inf:
+        raise InputError(f"{name} must be one finite real number, but is {value!r}.")
+    if abs(value) > tolerances.MAX_MAGNITUDE:
+        raise InputError(f"{name} must be at most {tolerances.MAX_MAGNITUDE:g} in size. Lower it.")
+    return float(value)
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or 0 in shape:
+        raise InputError(f"A must be a matrix with rows and columns, but has shape {shape}.")
+
+
+def _as_operator(A: Any) -> LinearOperator:
+    """Accept SciPy's and PyLops's operators alike, and try the adjoint once."""
+    m, n = shape = tuple(int(size) for size in A.shape)
+    _check_shape(shape)
+    rng = np.random.default_rng(0)
+    x, r = rng.standard_normal(n), rng.standard_normal(m)
+    try:
+        forward, backward = A.matvec(x.copy()), A.rmatvec(r.copy())
+    except (NotImplementedError, AttributeError, TypeError):
+        raise InputError("A is an operator with no transpose. Give it an rmatvec.") from None
+    forward, backward = as_vector("A", forward), as_vector("A", backward)
+    dtype = complex if is_complex(forward, backward) else float
+    if dtype is complex:
+        x, r = x + 1j * rng.standard_normal(n), r + 1j * rng.standard_normal(m)
+        forward, backward = as_vector("A", A.matvec(x.copy())), as_vector("A", A.rmatvec(r.copy()))
+    size = norm(forward) * norm(r) + norm(backward) * norm(x)
+    if abs(np.vdot(r, forward) - np.vdot(backward, x)) > tolerances.ADJOINT * size:
+        adjoint = "conjugate transpose" if dtype is complex else "transpose"
+        raise InputError(f"A's rmatvec is not the {adjoint} of its matvec. Check it by a dot test.")
+    _keep_freed_memory(max(shape))
+    return Products(shape, _guarded(A.matvec, dtype), _guarded(A.rmatvec, dtype), dtype)
+
+
+def _keep_freed_memory(length: int) -> None:
+    """Saves each product from faulting its temporaries in anew, a third of the time at 512 x 512.
+
+    glibc keeps twice the largest block that was ever freed. This one is never touched.
+    """
+    np.empty(min(16 * length, _LARGEST_KEPT_BLOCK))
+
+
+def _guarded(product: Product, dtype: type) -> Product:
+    """Copies, since an operator may reuse a buffer; scales, since it may have a narrow range."""
+
+    def times(z: Array) -> Array:
+        image: Array
+        if _SAFE_SQUARES[0] < np.vdot(z, z).real < _SAFE_SQUARES[1]:
+            image = np.array(product(z.astype(dtype)), dtype).ravel()
+        else:
+            size = math.ldexp(1.0, math.frexp(norm(z))[1])
+            image = np.multiply(product(np.divide(z, size, dtype=dtype)), size, dtype=dtype).ravel()
+        if not np.isfinite(image).all() and np.isfinite(z).all():
+            raise InputError("The operator A returned NaN or infinite values. Check its products.")
+        return image
+
+    return times

@@ -1,0 +1,117 @@
+"""The direction of imports, the public names, and the help."""
+
+import ast
+import inspect
+import re
+import subprocess
+import sys
+
+import pytest
+
+import hbot
+import hbot_verify
+from conftest import ROOT
+from hbot.registry import LISTINGS, Listing
+from hbot_verify.cli import commands
+
+# A part may import only from the lines above its own. A part is a folder, or a loose module.
+LAYERS = {
+    "reference/hbot": [
+        "errors registry", "core", "result operators", "columns subproblem", "paper", "baselines",
+        "recovery", "sklearn",
+    ],
+    "reference/hbot/subproblem": [
+        "certificates projection", "problem", "native", "external", "solvers", "binary relaxed",
+    ],
+    "verify/hbot_verify": [
+        "planted isometry", "theory files", "experiments conformance", "solving", "report", "cli",
+        "__main__",
+    ],
+}  # fmt: skip
+RELEASED = {
+    hbot: "Compression HbotError HbotWarning InputError Pass Recovery Result SolverError "
+    "SolverUnavailableError StopReason TooLargeError Trace compress hbht hbhtp hbot hbotp hbrot "
+    "hbrotp htp iht l1_min omp ot otp pgrotp plb recover rot rotp",
+    hbot.operators: "framelet gaussian_kernel periodic_blur wavelet",
+    hbot_verify: "Guarantee Region RicInterval Runner assert_conforms audit deblurring gallery "
+    "gamma_sharp gamma_star golden_cases guarantee phase_transition read_picture reconstruction "
+    "ric timing write_picture",
+}
+
+
+def imported_names(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            yield from (f"{getattr(node, 'module', '')}.{a.name}".strip(".") for a in node.names)
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_point_one_way(folder):
+    rank = {part: at for at, layer in enumerate(LAYERS[folder]) for part in layer.split()}
+    package, found = ".".join(folder.split("/")[1:]) + ".", set()
+    for path in (ROOT / folder).rglob("*.py"):
+        part = path.relative_to(ROOT / folder).parts[0].removesuffix(".py")
+        if part != "__init__":
+            found.add(part)
+            inside = [name for name in imported_names(path) if name.startswith(package)]
+            used = {name.removeprefix(package).split(".")[0] for name in inside} & rank.keys()
+            assert not {each for each in used - {part} if rank[each] >= rank[part]}, path
+    assert found == rank.keys()
+
+
+def test_the_reference_stands_alone_with_few_loose_modules():
+    folder = ROOT / "reference/hbot"
+    assert len(list(folder.glob("*.py"))) <= 8
+    for path in folder.rglob("*.py"):
+        assert not any(name.startswith("hbot_verify") for name in imported_names(path)), path
+
+
+@pytest.mark.parametrize("module", RELEASED, ids=lambda module: module.__name__)
+def test_public_names_exist_and_are_documented(module):
+    assert sorted(module.__all__) == RELEASED[module].split()
+    page = (ROOT / "docs" / "guide" / "api.md").read_text("utf-8")
+    for name in module.__all__:
+        assert getattr(module, name).__doc__ and re.search(rf"`{name}\b", page), name
+
+
+@pytest.mark.parametrize("name", LISTINGS)
+def test_the_registry_has_each_function_s_defaults(name):
+    parameters = inspect.signature(getattr(hbot, name)).parameters
+    assert (parameters["alpha"].default, parameters["beta"].default) == (
+        LISTINGS[name].alpha,
+        LISTINGS[name].beta,
+    )
+
+
+def test_an_unknown_kind_of_s2_is_an_error():
+    with pytest.raises(ValueError, match="not a kind of S2"):
+        Listing(s2="relaxed", pursuit=True)
+
+
+def test_a_relaxed_s2_alone_earns_no_theorem():
+    with pytest.raises(hbot.InputError, match="must be one of"):
+        hbot_verify.guarantee("pgrotp", {6: 0.01}, n=64, k=2)
+
+
+def test_every_result_states_its_flags():
+    trees = (ast.parse(path.read_text("utf-8")) for path in (ROOT / "reference").rglob("*.py"))
+    calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    results = [call for call in calls if ast.unparse(call.func) == "Result"]
+    assert results
+    for text in map(ast.unparse, results):
+        assert "**claims()" in text or ("certified=" in text and "centered=" in text), text
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["", *commands.commands, *(f"reproduce {n}" for n in commands.commands["reproduce"].commands)],
+)
+def test_help_has_an_example(cli, words):
+    assert re.search(rf"Examples?:\n +hbot {words}", cli(*words.split(), "--help").stdout)
+
+
+def test_help_loads_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "hbot_verify", "--help"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "click" in loaded and "numpy" not in loaded

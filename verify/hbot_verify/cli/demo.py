@@ -1,0 +1,60 @@
+"""`hbot demo`."""
+
+import shlex
+from itertools import count
+from pathlib import Path
+
+import click
+
+from hbot_verify.cli import common
+from hbot_verify.cli.common import say
+
+_FILES = ("problem.mat", "report.html", "report.json")
+
+
+@click.command()
+@click.option(
+    "-o", "--output", type=common.PATH, default=".", help="Folder for problem.mat and the report."
+)
+def demo(output: Path) -> None:
+    """Make a problem, and solve it with the paper's HBROTP.
+
+    It needs no input file, and overwrites none: if a name is taken, it makes a new folder.
+
+    \b
+    Example:
+      hbot demo
+    """
+    from hbot_verify.files import atomic, results
+    from hbot_verify.report.solution_pages import solution_page
+    from hbot_verify.solving.demo import K, M, N, demo_problem
+    from hbot_verify.solving.solve import solve
+
+    folder = _free_folder(output)
+    path = folder / "problem.mat"
+    atomic.check_output(path)
+    problem = demo_problem()
+    results.write_arrays(path, problem)
+    say(f"Saved {path}: a Gaussian A of {M} x {N}, an x with {K} nonzeros, and y = Ax.")
+    found = solve("hbrotp", problem["A"], problem["y"], K)
+    error = found.error(problem["x"])
+    say(f"HBROTP found x from A and y in {found.seconds:.2g} s, with relative error {error:.1e}.")
+    about = {"file": path.name, "A": f"{M} × {N}"}
+    common.write_page(solution_page([found], [problem["x"]], (), (), about), folder / "report")
+    say(f"Report: {folder / 'report.html'}\n\nTry next:")
+    name = shlex.quote(path.as_posix())
+    say(f"  hbot solve {name} -k auto    # recover x without being told k")
+    say(f"  hbot compare {name}          # run every algorithm on it")
+    say(f"  hbot verify {'':{len(name)}}           # check the paper's theorems")
+
+
+def _free_folder(wanted: Path) -> Path:
+    """`wanted`, unless a file of the demo would replace one there."""
+
+    def taken(path: Path) -> bool:
+        return path.exists() or path.is_symlink()
+
+    if not any(taken(wanted / name) for name in _FILES):
+        return wanted
+    others = (wanted / f"hbot-demo-{number}" for number in count(1))
+    return next(folder for folder in others if not taken(folder))

@@ -1,0 +1,179 @@
+"""One trial of Section 5.1: draw a problem, run an algorithm, and judge the recovery."""
+
+import hashlib
+import inspect
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from functools import cache
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import hbot
+from hbot.core import inputs
+from hbot.core.linear import Array, norm
+from hbot.errors import InputError
+from hbot.registry import IN_COMMANDS, LISTINGS, OTHER_NAMES, S2, function_and_omega
+from hbot.subproblem import solvers
+from hbot_verify.experiments.runner import Runner, generator_for
+from hbot_verify.files.rows import Record, RowFile
+from hbot_verify.planted import SUCCESS, is_recovered, planted_problem
+
+PAPER_ALGORITHMS = ("hbrotp", "rotp2", "pgrotp", "l1", "omp")
+_TOLD_NO_K = "recover_auto"
+POSITIONS = ("distinct", "repeated")
+
+OwnAlgorithm = Callable[[Array, Array, int], Any]  # returns x, or a result with an attribute x
+
+
+def rows_for(kappa: float, n: int) -> int:
+    """m = ceil(kappa n), in exact arithmetic: floats give 151 for 0.15 of 1000 in a range."""
+    if not 0 < inputs.positive("kappa", kappa) <= 1:
+        raise InputError(f"kappa is m/n, so it must be at most 1, but is {kappa:g}.")
+    return ceil(Fraction(kappa).limit_denominator(10**6) * n)
+
+
+def resolve_solver(name: str) -> str:
+    """Rows name the solver that ran, never "auto"."""
+    return solvers.choose(inputs.one_of("solver", name, solvers.SOLVER_NAMES), np.empty((1, 1)))
+
+
+def solver_to_resume(name: str, runner: Runner, experiment: str, settings: Record) -> str:
+    """Rows that "auto" began with a licensed MOSEK go on with it, so that their times compare."""
+    begun = RowFile(Path(runner.folder), experiment, settings | {"solver": "mosek"}).path.exists()
+    if begun and str(name).lower() == "auto" and solvers.availability("mosek").obstacle is None:
+        return "mosek"
+    return resolve_solver(name)
+
+
+def stored_name(name: str) -> str:
+    """Stored rows and the published tables say l1."""
+    return "l1" if str(name).strip().lower() == "l1_min" else name
+
+
+def checked_name(name: str) -> str:
+    known = dict.fromkeys(map(stored_name, (*IN_COMMANDS, *OTHER_NAMES, _TOLD_NO_K)))
+    return inputs.one_of("algorithm", stored_name(name), tuple(known))
+
+
+def run_named(
+    name: str, A: Array, y: Array, k: int, alpha: float, beta: float, solver: str, **options: Any
+) -> hbot.Result | hbot.Recovery:
+    """An algorithm as Section 5 runs it. alpha and beta apply to the HBROT family alone."""
+    if name == _TOLD_NO_K:
+        return hbot.recover(A, y)
+    name, omega = function_and_omega(name)
+    function, listing = getattr(hbot, name), LISTINGS.get(name)
+    taken = _parameters(function)
+    if "max_iter" not in taken:  # it runs to its own end
+        options = {}
+    if listing and listing.heavy_ball and listing.s2 is S2.RELAXED:
+        options |= {"alpha": alpha, "beta": beta}
+    options |= {"omega": omega or 1, "solver": solver}
+    return function(A, y, k, **{key: value for key, value in options.items() if key in taken})
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> set[str]:
+    return set(inspect.signature(function).parameters)
+
+
+@dataclass
+class Trials:
+    """The settings of a series of trials. Calling it runs one."""
+
+    n: int
+    alpha: float
+    beta: float
+    solver: str
+    positions: str  # "repeated" draws the k positions with replacement, so that some coincide
+    seed: int
+    own: dict[str, OwnAlgorithm] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.n = inputs.whole_number("n", self.n, 2, 20_000)
+        self.alpha = inputs.positive("alpha", self.alpha)
+        self.beta = inputs.nonnegative("beta", self.beta)
+        self.positions = inputs.one_of("positions", self.positions, POSITIONS)
+        self.seed = inputs.whole_number("seed", self.seed, 0)
+        self.solver = resolve_solver(self.solver)
+
+    def settings(self) -> Record:
+        return {name: value for name, value in asdict(self).items() if name != "own"}
+
+    def register(self, algorithms: Sequence[str] | Mapping[str, Any]) -> dict[str, str]:
+        """Each algorithm's label, and its identity in the rows.
+
+        The identity of a user's function follows its source and the values bound to it, so that an
+        edit does not bring back the old rows.
+        """
+        if not isinstance(algorithms, Mapping):
+            listed = [algorithms] if isinstance(algorithms, str) else algorithms
+            algorithms = {name: name for name in map(stored_name, listed)}
+        identities = {}
+        for label, algorithm in algorithms.items():
+            if callable(algorithm):
+                identities[label] = f"{label}@{_fingerprint(algorithm)}"
+                self.own[identities[label]] = algorithm
+            else:
+                identities[label] = checked_name(algorithm)
+        return identities
+
+    def problem(self, m: int, k: int, noise: float, repeat: int) -> tuple[Array, Array, Array]:
+        """A, y and x. The algorithm is no part of the seed, so all meet the same problems."""
+        rng = generator_for(seed=self.seed, n=self.n, m=m, k=k, noise=noise, repeat=repeat)
+        return planted_problem(rng, m, self.n, k, noise, self.positions == "repeated")
+
+    def __call__(self, trial: Record) -> Record:
+        name, k = trial["algorithm"], trial["k"]
+        A, y, x = self.problem(trial["m"], k, trial["noise"], trial["repeat"])
+
+        def recovered(each: hbot.Pass) -> bool:
+            return is_recovered(each.x, x)
+
+        start = time.thread_time()
+        if name in self.own:
+            result = self.own[name](A, y, k)
+        else:
+            result = run_named(
+                name, A, y, k, self.alpha, self.beta, self.solver, callback=recovered
+            )
+        seconds = time.thread_time() - start
+        error = norm(np.asarray(getattr(result, "x", result)).reshape(x.shape) - x) / norm(x)
+        return {
+            "success": bool(error <= SUCCESS),
+            "error": float(f"{error:.3g}") if np.isfinite(error) else None,
+            "passes": getattr(result, "iterations", None),
+            "s2_solves": getattr(result, "s2_solves", None),
+            "seconds": round(seconds, 5),
+        }
+
+
+def _fingerprint(function: Any) -> str:
+    def describe(value: Any, depth: int) -> str:
+        if isinstance(value, np.ndarray):
+            return hashlib.sha256(value.tobytes()).hexdigest()
+        if isinstance(value, list | tuple):
+            return str([describe(each, depth) for each in value])
+        if isinstance(value, dict):
+            return str([(key, describe(each, depth)) for key, each in value.items()])
+        if not callable(value) or not depth:
+            return repr(value) if isinstance(value, str | int | float) else type(value).__name__
+        if not inspect.isfunction(value):  # a functools.partial, or an object that can be called
+            parts = [
+                getattr(value, name, None) for name in ("func", "args", "keywords", "__dict__")
+            ]
+            return type(value).__name__ + describe(parts, depth - 1)
+        code, bound = value.__code__, inspect.getclosurevars(value)
+        try:
+            text = inspect.getsource(value)
+        except OSError:  # typed at a prompt
+            text = code.co_code.hex() + describe([code.co_consts, code.co_names], 0)
+        values = [value.__defaults__, value.__kwdefaults__, bound.nonlocals, bound.globals]
+        return text + describe(values, depth - 1)
+
+    return hashlib.sha256(describe(function, 3).encode()).hexdigest()[:8]

@@ -1,0 +1,1 @@
+"""What `hbot solve`, `hbot compare` and `hbot demo` compute."""

@@ -1,0 +1,70 @@
+"""What a command found for one y, in one form for the paper's algorithms and for `recover`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+import hbot
+from hbot.core.linear import Array, Indices, norm
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solution:
+    algorithm: str
+    y: Array
+    found: hbot.Result | hbot.Recovery
+    fit: Array  # what it predicts for y
+    seconds: float
+    settings: dict[str, Any] = field(
+        default_factory=dict
+    )  # k, alpha, beta and omega, if it has any
+
+    @property
+    def x(self) -> Array:
+        return self.found.x
+
+    @property
+    def support(self) -> Indices:
+        return self.found.support
+
+    @property
+    def signal(self) -> Array:
+        return getattr(self.found, "signal", self.x)
+
+    @property
+    def residual_norm(self) -> float:
+        return norm(self.y - self.fit)
+
+    @property
+    def relative_residual(self) -> float:
+        return self.residual_norm / (norm(self.y) or 1)
+
+    def error(self, truth: Array) -> float:
+        """Relative. With a basis, the file may hold the coefficients or the signal."""
+        fitting = [each for each in (self.x, self.signal) if each.shape == truth.shape]
+        return min(norm(each - truth) for each in fitting) / (norm(truth) or 1)
+
+    def fields(self) -> dict[str, Any]:
+        """For the result file."""
+        found, common = self.found, {"x": self.x, "residual_norm": self.residual_norm}
+        common |= {name: float(value) for name, value in self.settings.items()}
+        if isinstance(found, hbot.Recovery):
+            return common | {
+                "k": float(found.k),
+                "k_from": found.k_from,
+                "method": found.method,
+                "signal": found.signal,
+                "intercept": found.intercept,
+                "ambiguous": found.ambiguous,
+                "path_k": np.array(list(found.path), float),
+                "path_residual_norms": np.array(list(found.path.values())),
+            }
+        return common | {
+            "iterations": float(found.iterations),
+            "stop_reason": str(found.stop_reason),
+            "certified": found.certified,
+            "centered": found.centered,
+            "residual_norms": found.residual_norms,
+            "best_x": found.best_x,
+        }

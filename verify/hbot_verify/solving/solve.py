@@ -1,0 +1,71 @@
+"""Run one algorithm on a user's own problem."""
+
+import time
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from scipy import fft
+
+import hbot
+from hbot.core.linear import Array, Matrix
+from hbot.operators.pictures import stacked
+from hbot.paper.stopping import System
+from hbot_verify.files.traces import Run
+from hbot_verify.solving.solution import Solution
+
+BASES = ("dct", "wavelet")
+_POOR_FIT = 0.1  # of |y|: more than most noise
+
+
+def solve(algorithm: str, A: Matrix, y: Array, k: int | None, **arguments: Any) -> Solution:
+    start = time.perf_counter()
+    found = getattr(hbot, algorithm)(A, y, k, **arguments)
+    seconds = time.perf_counter() - start
+    given = {"k": k} | {name: arguments.get(name) for name in ("alpha", "beta", "omega")}
+    return Solution(
+        algorithm=algorithm,
+        y=y,
+        found=found,
+        fit=A @ getattr(found, "signal", found.x) + getattr(found, "intercept", 0),
+        seconds=seconds,
+        settings={name: value for name, value in given.items() if value is not None},
+    )
+
+
+def built_in_basis(name: str, n: int) -> Matrix:
+    if name == "wavelet":
+        return hbot.operators.wavelet(n)
+    return stacked(partial(fft.idct, norm="ortho"), partial(fft.dct, norm="ortho"), (n,), (n,))
+
+
+def doubt_about(solutions: Sequence[Solution]) -> str | None:
+    """Why x may not be a recovery, though the run ended in order."""
+    worst, first = max(each.relative_residual for each in solutions), solutions[0]
+    if isinstance(first.found, hbot.Recovery):  # it has voiced its other doubts itself
+        remedy = "raise -k, or try a --basis" + ("" if first.found.intercept else " or --intercept")
+    elif worst > 1:
+        return "x fits y worse than zero does. Lower --alpha, or try --algorithm recover."
+    elif worst <= _POOR_FIT and first.settings.get("k", 0) >= len(first.y):
+        return f"With k >= m = {len(first.y)}, almost any support fits y, right or not. Lower -k."
+    else:
+        remedy = "act on any warning above, raise -k, or try --algorithm recover"
+    if worst > _POOR_FIT:
+        return f"x leaves {worst:.0%} of |y| unexplained. Unless that is noise, {remedy}."
+    return None
+
+
+def traced_run(A: Matrix, normalize: bool, solution: Solution) -> Run:
+    """In the units that the loop ran in, so that the trace is a run on the A that it holds."""
+    assert isinstance(solution.found, hbot.Result) and solution.found.trace is not None
+    system, trace = System(A, solution.y, normalize), solution.found.trace
+    units = system.units[:, None]
+    return Run(
+        algorithm=solution.algorithm,
+        A=system.A,
+        y=system.y,
+        X=trace.X * units,
+        U=trace.U * units,
+        W=trace.W,
+        **solution.settings,
+    )
