@@ -6,6 +6,7 @@ import sys
 from importlib.metadata import version
 
 import bench_dense
+import bench_fast
 import bench_harness
 import bench_large
 import bench_operators
@@ -16,7 +17,12 @@ PARTS = {
     "rivals": bench_dense.rivals,
     "threads": bench_dense.threads,
     "first": bench_dense.first_passes,
-    "columns": bench_dense.columns,
+    "fast": bench_fast.dense,
+    "image": bench_fast.image_columns,
+    "fast-deblurring": bench_fast.deblurring,
+    "growth": bench_fast.growth,
+    "families": bench_fast.families,
+    "transition": bench_fast.transition,
     "dct": bench_operators.subsampled_dct,
     "deblurring": bench_operators.deblurring,
     "memory": bench_large.memory,

@@ -11,7 +11,6 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from joblib import parallel_config
 from scipy.linalg import blas
 from threadpoolctl import threadpool_limits
 
@@ -23,8 +22,6 @@ from hbot.subproblem import relaxed
 from hbot.subproblem.certificates import singular_values
 from hbot.subproblem.native.dense import gram, splitting
 from hbot.subproblem.native.dense import problem as dense
-from hbot_verify.experiments.images import load_pictures
-from hbot_verify.experiments.reconstruction import measured
 from hbot_verify.planted import is_recovered
 from markdown_table import markdown_table
 
@@ -70,19 +67,6 @@ def first_passes() -> str:
             base = base or seconds
             rows.append([m / 1000, f"{1e3 * seconds:.0f}", f"{seconds / base:.1f}×"])
     return markdown_table(["κ", "First pass, ms", "Over κ = 0.4"], rows)
-
-
-def columns() -> str:
-    """One picture of Table 1, at kappa = 0.3."""
-    A, Y = measured(load_pictures(None, ["camera"], (), 512)["camera"], 0.3, 0)
-    loop, singles = timed(lambda: [hbot.hbrotp(A, y, 52).x for y in Y.T])
-    rows = [["a loop over the columns", f"{loop:.1f}", "1"]]
-    for name, workers in (("one call, on one core", 1), ("one call, on all cores", -1)):
-        with parallel_config(n_jobs=workers):
-            seconds, found = timed(lambda: hbot.hbrotp(A, Y, 52))
-        np.testing.assert_array_equal(found.x.T, singles)
-        rows.append([name, f"{seconds:.1f}", f"{loop / seconds:.2f}"])
-    return markdown_table(["512 columns, 154 × 512, k = 52", "Seconds", "Speed"], rows)
 
 
 @contextmanager
@@ -157,7 +141,8 @@ def rivals() -> str:
 
     tight = {"opt_tol": 1e-6, "bp_tol": 1e-8, "iter_lim": 10_000}  # its defaults stop short of 1e-3
     methods: dict[str, Callable[[Array, Array, int], Array]] = {
-        "HBROTP": lambda A, y, k: hbot.hbrotp(A, y, k, solver="native").x,
+        "`fast_hbrotp`": lambda A, y, k: hbot.fast_hbrotp(A, y, k).x,
+        "`hbrotp`": lambda A, y, k: hbot.hbrotp(A, y, k, solver="native").x,
         "scikit-learn's OMP": lambda A, y, k: orthogonal_mp(A, y, n_nonzero_coefs=k),
         "SPGL1": lambda A, y, k: spg_bp(A, y, **tight)[0],
     }

@@ -33,7 +33,7 @@ class Counted(LinearOperator):
         return self._functions[1](r.ravel())
 
 
-def _dct_problem(n: int, seed: int) -> tuple[Counted, Array, int]:
+def dct_problem(n: int, seed: int) -> tuple[Counted, Array, int]:
     rng, m, k = np.random.default_rng(seed), n // 4, n // 20
     kept, x = np.sort(rng.choice(n, m, replace=False)), np.zeros(n)
     x[rng.choice(n, k, replace=False)] = rng.standard_normal(k)
@@ -65,6 +65,7 @@ def _fista(A: Matrix, y: Array, steps: int) -> Array:
 def _methods(A: Matrix, y: Array, k: int) -> dict[str, list[Callable[[], Array]]]:
     """A peer has settings from quick to accurate, and is judged at the first that recovers x."""
     return {
+        "`fast_hbrotp`": [lambda: hbot.fast_hbrotp(A, y, k).x],
         "`hbrotp`": [lambda: hbot.hbrotp(A, y, k).x],
         "`recover`": [lambda: hbot.recover(A, y, k).x],
         "SPGL1": [partial(_spgl1, A, y, 10.0**-digits) for digits in range(2, 9)],
@@ -79,7 +80,7 @@ def subsampled_dct() -> str:
     for n, seeds in ((4096, range(5)), (40960, range(3))):
         runs: dict[str, list[tuple[float, float, float]]] = {}
         for seed in seeds:
-            A, x, k = _dct_problem(n, seed)
+            A, x, k = dct_problem(n, seed)
             for name, settings in _methods(A, A @ x, k).items():
                 for method in settings:
                     A.pairs, repeats = 0.0, 3 if n < 10_000 else 1

@@ -22,6 +22,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from hbot.baselines.omp import omp
     from hbot.baselines.plb import plb
     from hbot.baselines.thresholding import hbht, hbhtp, htp, iht, ot, otp, pgrotp, rot, rotp
+    from hbot.fast.function import fast_hbrotp
     from hbot.paper.functions import hbot, hbotp, hbrot, hbrotp
     from hbot.recovery import Recovery, recover
     from hbot.result import Pass, Result, StopReason, Trace

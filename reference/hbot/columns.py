@@ -7,10 +7,9 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-from scipy import sparse
 
 from hbot.core import inputs
-from hbot.errors import InputError, collected_warnings, warn
+from hbot.errors import collected_warnings, warn
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -56,13 +55,8 @@ def by_columns(solver: Callable[P, T]) -> Callable[P, T]:
         if len(shape) != 2 or min(shape) < 2:
             return solver(*arguments, **options)
         given = inspect.signature(solver).bind(*arguments, **options).arguments
-        Y = inputs.numbers_in("y", y.toarray() if sparse.issparse(y) else y)
-        given["A"] = inputs.as_matrix(given["A"])
-        if len(Y) != given["A"].shape[0]:
-            raise InputError(
-                "A is {} x {} but y is {} x {}. y needs one row for each row of A, and a column "
-                "for each problem.".format(*given["A"].shape, *Y.shape)
-            )
+        given["A"], Y = inputs.as_matrix(given["A"]), inputs.as_columns(y)
+        inputs.check_rows(given["A"], Y)
         calls = [given | {"y": Y[:, j]} for j in range(shape[1])]
         for name in ("x0", "x1"):
             if np.shape(given.get(name, 0)) == (given["A"].shape[1], shape[1]):

@@ -50,6 +50,8 @@ class Algorithm:
     other_names: dict[str, int | None] = field(default_factory=dict)  # with the omega each states
     compared_as: str | None = None  # its name in `hbot compare`, if it runs there
     in_commands: bool = True  # `hbot solve` and the synthetic experiments offer it
+    inexact: bool = False  # it never claims a certificate, so a missing one is no fault
+    batches: bool = False  # it solves several columns of y faster in one call
     real_only: bool = False
     needs_entries: bool = False  # it converts A to a dense array
 
@@ -132,6 +134,9 @@ ALGORITHMS = {
         needs_entries=True,
     ),
     "plb": Algorithm(module="baselines.plb", in_commands=False, real_only=True),
+    "fast_hbrotp": Algorithm(
+        module="fast.function", compared_as="fast_hbrotp", inexact=True, batches=True
+    ),
     "recover": Algorithm(module="recovery", compared_as="recover"),
 }
 

@@ -13,6 +13,7 @@ class StopReason(StrEnum):
     TOLERANCE = "tolerance"  # |y - Ax| <= tol
     STEP_TOLERANCE = "step_tolerance"  # |x^(p+1) - x^p| <= step_tol |x^(p+1)|
     FIXED_POINT = "fixed_point"  # every later pass would repeat this one
+    STAGNATED = "stagnated"  # fast_hbrotp's residual has stopped falling
     MAX_ITER = "max_iter"
     CALLBACK = "callback"
     DIVERGED = "diverged"

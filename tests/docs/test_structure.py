@@ -17,8 +17,8 @@ from hbot_verify.cli import commands
 # A part may import only from the lines above its own. A part is a folder, or a loose module.
 LAYERS = {
     "reference/hbot": [
-        "errors registry", "core", "result operators", "columns subproblem", "paper", "baselines",
-        "recovery", "sklearn",
+        "errors registry", "core", "result operators", "columns subproblem", "paper",
+        "baselines fast", "recovery", "sklearn",
     ],
     "reference/hbot/subproblem": [
         "certificates projection", "problem", "native", "external", "solvers", "binary relaxed",
@@ -30,8 +30,8 @@ LAYERS = {
 }  # fmt: skip
 RELEASED = {
     hbot: "Compression HbotError HbotWarning InputError Pass Recovery Result SolverError "
-    "SolverUnavailableError StopReason TooLargeError Trace compress hbht hbhtp hbot hbotp hbrot "
-    "hbrotp htp iht l1_min omp ot otp pgrotp plb recover rot rotp",
+    "SolverUnavailableError StopReason TooLargeError Trace compress fast_hbrotp hbht hbhtp "
+    "hbot hbotp hbrot hbrotp htp iht l1_min omp ot otp pgrotp plb recover rot rotp",
     hbot.operators: "framelet gaussian_kernel periodic_blur wavelet",
     hbot_verify: "Guarantee Region RicInterval Runner assert_conforms audit deblurring gallery "
     "gamma_sharp gamma_star golden_cases guarantee phase_transition read_picture reconstruction "

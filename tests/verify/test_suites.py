@@ -158,5 +158,9 @@ def test_the_verdicts_of_the_paired_test():
 
 def test_a_paired_run_of_a_port(cli, c_port):
     words = "conform", "--algorithm", "hbht", "--paired", 50, "--html", "paired.html", "--"
-    assert cli(*words, *c_port()).stdout.startswith("equivalent")
+    assert cli(*words, *c_port()).stdout.startswith("equivalent at 30 × 300, 40 × 100, 70")
+    assert (
+        "At 20 x 50, equivalent" in cli("conform", "--size", "20x50", *words[1:], *c_port()).stdout
+    )
+    assert "fewer rows" in cli("conform", "--size", "9x3", *words[1:], "x", status=2).stderr
     assert "not compared" in cli(*words, sys.executable, "-c", "1 / 0", status=1).stdout

@@ -18,7 +18,8 @@ _SAFE_SQUARES = 1e-12, 1e12  # a vector whose squared norm is between needs no s
 _LARGEST_KEPT_BLOCK = 4_000_000  # doubles; glibc does not learn from a block over 32 MiB
 
 
-def as_matrix(A: Any) -> Matrix:
+def as_matrix(A: Any, own_layout: bool = True) -> Matrix:
+    """Without `own_layout`, an array keeps its order in memory."""
     if sparse.issparse(A):
         _check_shape(A.shape)
         A = sparse.csc_array(A)
@@ -33,6 +34,8 @@ def as_matrix(A: Any) -> Matrix:
         )
     A = numbers_in("A", A)
     _check_shape(A.shape)
+    if not own_layout:
+        return A
     # Columns are gathered at every pass. The copy is not worth its memory for a large A.
     if A.size <= tolerances.ONE_THREAD_ENTRIES or not A.flags.c_contiguous:
         return np.asfortranarray(A)
@@ -41,13 +44,32 @@ def as_matrix(A: Any) -> Matrix:
 
 def as_system(A: Any, y: Any) -> tuple[Matrix, Array]:
     A, y = as_matrix(A), as_vector("y", y)
-    m, n = A.shape
-    if y.size != m:
-        remedy = "Pass the transpose of A." if y.size == n else "y needs one entry for each row."
-        raise InputError(f"A is {m} x {n} but y is {y.size} x 1. {remedy}")
+    check_rows(A, y[:, None])
     if is_complex(A, y):
         return as_complex(A), y.astype(complex)
     return A, y
+
+
+def as_columns(y: Any) -> Array:
+    """One problem in each column. A row vector is one problem."""
+    Y = numbers_in("y", y.toarray() if sparse.issparse(y) else y)
+    return Y if Y.ndim == 2 and min(Y.shape) > 1 else as_vector("y", Y)[:, None]
+
+
+def check_rows(A: Matrix, Y: Array) -> None:
+    (m, n), (rows, problems) = A.shape, Y.shape
+    if rows == m:
+        return
+    if problems > 1:
+        remedy = "y needs one row for each row of A, and a column for each problem."
+    else:
+        remedy = "Pass the transpose of A." if rows == n else "y needs one entry for each row."
+    raise InputError(f"A is {m} x {n} but y is {rows} x {problems}. {remedy}")
+
+
+def check_callback(callback: Any, argument: str) -> None:
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function that takes one {argument}, or None.")
 
 
 def as_basis(basis: Any, n: int) -> Matrix:

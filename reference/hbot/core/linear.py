@@ -108,13 +108,17 @@ def fits_dense(rows: int, columns: int) -> bool:
     return rows * columns <= tolerances.MAX_DENSE_ENTRIES
 
 
+def is_small(A: Matrix) -> bool:
+    """Whether A runs faster as a dense array."""
+    limit = tolerances.SMALL_SPARSE if sparse.issparse(A) else tolerances.SMALL_OPERATOR
+    return A.shape[0] * A.shape[1] <= limit
+
+
 def dense_if_better(A: Matrix) -> Matrix:
     """An array in place of a small A, or of an operator that works in single precision."""
-    m, n = A.shape
-    if isinstance(A, np.ndarray) or not fits_dense(m, n):
+    if isinstance(A, np.ndarray) or not fits_dense(*A.shape):
         return A
-    small = tolerances.SMALL_SPARSE if sparse.issparse(A) else tolerances.SMALL_OPERATOR
-    if m * n <= small or product_error(A) > tolerances.INEXACT:
+    if is_small(A) or product_error(A) > tolerances.INEXACT:
         return np.asfortranarray(to_dense(A, "S2"))
     return A
 

@@ -114,8 +114,7 @@ def run(
     omega: int = 0,
 ) -> Result:
     """Take passes from `steps` until a rule stops them or they end. `claims` is asked last."""
-    if callback is not None and not callable(callback):
-        raise InputError("callback must be a function that takes one Pass, or None.")
+    inputs.check_callback(callback, "Pass")
     recent, residuals = list(start), [system.residual_norm(start[1])]
     passes: list[Pass] = []
     sparse_start = np.count_nonzero(start[1]) <= k

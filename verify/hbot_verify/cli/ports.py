@@ -1,5 +1,6 @@
 """`hbot audit` and `hbot conform`."""
 
+import re
 import shlex
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -28,6 +29,18 @@ _MEANINGS = {
     "undecided": "nothing is shown to be wrong, but not all could be checked",
     "wrong": "not a run of this algorithm",
 }
+
+
+def _sizes(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> list[tuple[int, int]]:
+    sizes = []
+    for text in texts:
+        found = re.fullmatch(r"(\d{1,5}) *[x×] *(\d{1,5})", text.strip().lower())
+        if not found or not 2 <= int(found[1]) < int(found[2]) <= 20_000:
+            raise click.BadParameter("give rows x columns, such as 100x1000, with fewer rows")
+        sizes.append((int(found[1]), int(found[2])))
+    return list(dict.fromkeys(sizes))
 
 
 @click.command()
@@ -84,7 +97,15 @@ def audit(trace: Path, algorithm: str | None, single: bool, accuracy: float | No
     "--paired",
     type=click.IntRange(1, 10**6),
     metavar="N",
-    help="In place of cases, compare the rates of recovery on N problems, such as 300.",
+    help="In place of cases, compare recovery rates on N problems of each size, such as 300.",
+)
+@click.option(
+    "--size",
+    "sizes",
+    multiple=True,
+    callback=_sizes,
+    metavar="MxN",
+    help="With --paired: of A. May be repeated.  [default: 30x300, 40x100 and 70x100]",
 )
 @click.option(
     "--margin",
@@ -125,6 +146,8 @@ def conform(command: tuple[str, ...], **options: Any) -> None:
     junit, html = options["junit"], options["html"]
     if junit and options["paired"]:
         raise hbot.InputError("--paired has no cases for --junit. Ask for its page with --html.")
+    if options["sizes"] and not options["paired"]:
+        raise hbot.InputError("--size belongs to --paired. Add --paired 300, or leave --size out.")
     if junit and not html:
         html = (
             junit.with_name(junit.name + ".html")
@@ -223,14 +246,13 @@ def _save_shrunk(port: _Port, failure: "Outcome", folder: Path) -> None:
 
 
 def _run_paired(port: _Port, names: tuple[str, ...], options: dict[str, Any]) -> "Page":
-    from hbot_verify.conformance.paired import Paired, Problems
+    from hbot_verify.conformance.paired import SIZES, Paired, Problems
     from hbot_verify.conformance.port import ask_port
     from hbot_verify.report.conformance_page import paired_page
 
     if len(names) > 1:
         raise hbot.InputError("--paired tests one algorithm at a time. Give one --algorithm.")
     algorithm, omega = function_and_omega(names[0] if names else "hbrotp")
-    problems = Problems(algorithm, options["seed"], omega=omega or 1)
 
     def iterates(case: "GoldenCase") -> Any:
         reply = ask_port(port.command, case, port.seconds_for(case))
@@ -241,8 +263,16 @@ def _run_paired(port: _Port, names: tuple[str, ...], options: dict[str, Any]) ->
         say(f"FAILED  {case.name}: {reply.fault or fault}. The rates were not compared.")
         raise SystemExit(CHECK_FAILED)
 
-    paired = Paired.of(list(problems.pairs(options["paired"], iterates)), options["margin"])
-    say(str(paired))
-    if paired.verdict == "undecided":
+    by_size = {}
+    for m, n in options["sizes"] or SIZES:
+        problems = Problems(algorithm, options["seed"], m, n, omega=omega or 1)
+        pairs = list(problems.pairs(options["paired"], iterates))
+        by_size[m, n] = Paired.of(pairs, options["margin"])
+    settings = {"command": shlex.join(port.command)} | vars(problems)
+    page = paired_page(by_size, {key: settings[key] for key in settings if key not in ("m", "n")})
+    say(page.verdict)
+    for (m, n), paired in by_size.items():
+        say(f"At {m} x {n}, {paired}")
+    if page.tone == "neutral":
         say("Run more problems to decide it.")
-    return paired_page(paired, {"command": shlex.join(port.command)} | vars(problems))
+    return page

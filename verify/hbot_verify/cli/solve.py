@@ -8,7 +8,7 @@ import click
 
 import hbot
 from hbot.errors import collected_warnings
-from hbot.registry import IN_COMMANDS, OTHER_NAMES, function_and_omega
+from hbot.registry import ALGORITHMS, IN_COMMANDS, LISTINGS, OTHER_NAMES, function_and_omega
 from hbot_verify.cli import common
 from hbot_verify.cli.common import AUTO, PATH, note, say
 
@@ -78,9 +78,9 @@ def solve(
     problem = common.open_problem(files, options)
     Y, arguments = problem.measurements(), _arguments(algorithm, problem, options)
     k, basis = _sparsity(algorithm, problem, options), arguments.get("basis")
-    if trace and (Y.shape[1] > 1 or "max_iter" not in arguments):
+    if trace and (Y.shape[1] > 1 or algorithm not in LISTINGS):
         raise hbot.InputError(
-            "--trace needs one column of y, and an algorithm other than recover, omp and l1_min."
+            f"--trace needs one column of y, and one of these algorithms: {', '.join(LISTINGS)}."
         )
     if trace:
         arguments["trace"] = True
@@ -178,7 +178,7 @@ def _arguments(algorithm: str, problem: "ProblemFiles", options: dict[str, Any])
     arguments = {
         name: each.default for name, each in parameters.items() if name not in ("A", "y", "k")
     }
-    if algorithm == "recover":
+    if "normalize" not in parameters:
         del options["normalize"]  # it always works on unit columns
     for name in (*inspect.signature(hbot.hbrotp).parameters, *_OF_RECOVER):
         flag = "--" + name.replace("_", "-")
@@ -220,7 +220,10 @@ def _solve_columns(
     from hbot.columns import spread
     from hbot_verify.experiments.progress import progress_bar
     from hbot_verify.solving.solve import solve as solve_one
+    from hbot_verify.solving.solve import solve_together
 
+    if Y.shape[1] > 1 and ALGORITHMS[algorithm].batches:
+        return solve_together(algorithm, A, Y, k, **arguments)
     solve = partial(solve_one, algorithm)
     calls = [{"A": A, "y": y, "k": k} | arguments for y in Y.T]
     if len(calls) > 1:

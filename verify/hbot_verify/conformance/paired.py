@@ -13,6 +13,7 @@ from hbot_verify.conformance.golden import GoldenCase, blank_case, rerun
 from hbot_verify.planted import is_recovered
 
 _Z = 1.959964  # 95%, two-sided
+SIZES = ((30, 300), (40, 100), (70, 100))  # kappa = 0.1, 0.4 and 0.7
 _PILOT = 12  # trials at each step of the search for the transition
 
 

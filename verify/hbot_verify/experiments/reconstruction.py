@@ -11,6 +11,7 @@ import numpy as np
 from hbot import operators
 from hbot.core import inputs
 from hbot.core.linear import Array
+from hbot.registry import ALGORITHMS
 from hbot_verify.experiments import images
 from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.experiments.trials import (
@@ -75,13 +76,15 @@ def measured(X: Array, kappa: float, seed: int) -> tuple[Array, Array]:
 
 
 def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Record:
-    """Each column is recovered alone."""
+    """Each column is a problem of its own."""
     X, name = originals[trial["image"]], trial["algorithm"]
     (A, Y), k = measured(X, trial["kappa"], settings["seed"]), ceil(len(X) / 10)
     left, right = map(wavelet_matrix, X.shape)
     start = time.thread_time()
     if name == BASELINE:
         C = np.linalg.pinv(A) @ Y
+    elif name in ALGORITHMS and ALGORITHMS[name].batches:
+        C = run_named(name, A, Y, k, 5.0, 0.2, settings["solver"], max_iter=settings["max_iter"]).x
     else:
         solver, max_iter = settings["solver"], settings["max_iter"]
         columns = [run_named(name, A, y, k, 5.0, 0.2, solver, max_iter=max_iter).x for y in Y.T]

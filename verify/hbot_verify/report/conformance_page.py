@@ -77,22 +77,30 @@ def cases_page(outcomes: Sequence[Outcome], settings: dict[str, object]) -> Page
     )
 
 
-def paired_page(paired: Paired, settings: dict[str, object]) -> Page:
+def paired_page(by_size: dict[tuple[int, int], Paired], settings: dict[str, object]) -> Page:
+    """The verdict is that of the size at which the port does worst."""
+    order = ("worse", "undecided", "equivalent", "better")
+    verdict = min((paired.verdict for paired in by_size.values()), key=order.index)
+    sizes = [f"{m} × {n}" for (m, n), paired in by_size.items() if paired.verdict == verdict]
+    head = ["Size", "Both recover", "Only the port", "Only the reference", "Neither", "Verdict"]
     rows = [
-        ["The port recovers", paired.both, paired.port_only],
-        ["The port does not", paired.reference_only, paired.neither],
+        [f"{m} × {n}", p.both, p.port_only, p.reference_only, p.neither, str(p)]
+        for (m, n), p in by_size.items()
     ]
     method = (
         "Both ran the same Gaussian problems, at the k where the reference recovers about half. "
         "The rates are equivalent if the whole interval lies within the margin. Otherwise the port "
         "is worse or better if the interval leaves out 0, and else the test is undecided."
     )
+    each = [{"m": m, "n": n} | asdict(paired) for (m, n), paired in by_size.items()]
+    counts = ("both", "port_only", "reference_only", "neither")
+    totals = {name: sum(size[name] for size in each) for name in counts}
     return Page(
         kind="paired",
         title="A port's rate of recovery",
-        verdict=str(paired),
-        tone={"worse": "bad", "undecided": "neutral"}.get(paired.verdict, "good"),
-        summary=[Table(["", "The reference recovers", "The reference does not"], rows)],
+        verdict=f"{verdict} at {', '.join(sizes)}",
+        tone={"worse": "bad", "undecided": "neutral"}.get(verdict, "good"),
+        summary=[Table(head, rows)],
         sections=[Section("Method", [method]), provenance(settings)],
-        data=asdict(paired),
+        data=totals | {"margin": each[0]["margin"], "sizes": each},
     )

@@ -17,6 +17,7 @@ import hbot
 
 FORMAT, VERSION = "hbot-report", 1
 LABELS = {"l1": "ℓ1", "plb1": "PLB1", "plb2": "PLB2", "input": "input"}
+LABELS |= {"fast_hbrotp": "fast_hbrotp"}
 LABELS |= {"l1_min": "ℓ1", "recover": "recover", "recover_auto": "recover without k"}
 
 

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 
 import hbot
 from hbot.core.linear import Array
+from hbot.registry import ALGORITHMS
 from hbot_verify.report.canvas import COLORS, canvas
 from hbot_verify.report.page import Figure, Page, Part, Section, Table, number, provenance
 from hbot_verify.solving.compare import Comparison, comparison_rows
@@ -40,10 +41,8 @@ def summary(solution: Solution, truth: Array | None) -> str:
     if isinstance(found, hbot.Recovery):
         method = f", found by {found.method}" if found.k else ""
         return f"k = {found.k} ({_K_FROM[found.k_from]}){method}, {fit}"
-    if not found.certified:
-        fit += ", S2 NOT CERTIFIED"
-    elif not found.centered:
-        fit += ", S2 not at the centre"
+    if not (found.centered and found.certified) and not ALGORITHMS[solution.algorithm].inexact:
+        fit += ", S2 not at the centre" if found.certified else ", S2 NOT CERTIFIED"
     passes = "1 pass" if found.iterations == 1 else f"{found.iterations} passes"
     return f"stopped after {passes} ({found.stop_reason}), {fit}"
 
@@ -192,9 +191,8 @@ def comparison_page(
         kind="comparison",
         title=f"The algorithms on {settings['file']}",
         verdict=(
-            f"No answer with at most {comparison.k} nonzeros fits better than that of {order[0]}. "
-            f"{alike} of "
-            f"{len(rows)} found its support."
+            f"Of these {len(rows)} runs, {order[0]} fits best with at most {comparison.k} "
+            f"nonzeros, and {alike} found its support. Another support may fit better."
         ),
         tone="neutral",
         summary=[Table(head, cells), *(f"{n}: {text}" for n, text in comparison.remarks.items())],

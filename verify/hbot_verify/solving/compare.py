@@ -1,5 +1,6 @@
 """Run all algorithms that suit a user's own problem."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
@@ -37,9 +38,9 @@ def compare(
     solutions, remarks = {}, {}
     for name in COMPARED:
         function, omega = function_and_omega(name)
-        arguments: dict[str, Any] = {"noise": noise} if name == "recover" else {"normalize": True}
-        if omega:
-            arguments["omega"] = omega
+        taken = inspect.signature(getattr(hbot, function)).parameters
+        offered = {"noise": noise, "normalize": True, "omega": omega or 1}
+        arguments = {key: value for key, value in offered.items() if key in taken}
         if obstacle := _obstacle(ALGORITHMS[function], A, y, k):
             remarks[name] = f"not run: {obstacle}"
             continue

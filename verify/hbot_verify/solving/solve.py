@@ -19,18 +19,28 @@ _POOR_FIT = 0.1  # of |y|: more than most noise
 
 
 def solve(algorithm: str, A: Matrix, y: Array, k: int | None, **arguments: Any) -> Solution:
-    start = time.perf_counter()
-    found = getattr(hbot, algorithm)(A, y, k, **arguments)
+    return solve_together(algorithm, A, y[:, None], k, **arguments)[0]
+
+
+def solve_together(
+    algorithm: str, A: Matrix, Y: Array, k: int | None, **arguments: Any
+) -> list[Solution]:
+    """All columns of Y in one call."""
+    start, count = time.perf_counter(), Y.shape[1]
+    found = getattr(hbot, algorithm)(A, Y, k, **arguments)
     seconds = time.perf_counter() - start
     given = {"k": k} | {name: arguments.get(name) for name in ("alpha", "beta", "omega")}
-    return Solution(
-        algorithm=algorithm,
-        y=y,
-        found=found,
-        fit=A @ getattr(found, "signal", found.x) + getattr(found, "intercept", 0),
-        seconds=seconds,
-        settings={name: value for name, value in given.items() if value is not None},
-    )
+    return [
+        Solution(
+            algorithm=algorithm,
+            y=y,
+            found=each,
+            fit=A @ getattr(each, "signal", each.x) + getattr(each, "intercept", 0),
+            seconds=seconds / count,
+            settings={name: value for name, value in given.items() if value is not None},
+        )
+        for y, each in zip(Y.T, found if count > 1 else [found], strict=True)
+    ]
 
 
 def built_in_basis(name: str, n: int) -> Matrix:

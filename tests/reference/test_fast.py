@@ -1,0 +1,135 @@
+"""`fast_hbrotp`: it recovers planted vectors from every kind of A, and claims nothing."""
+
+import numpy as np
+import pytest
+from scipy import fft, sparse
+from scipy.io import loadmat, savemat
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
+
+import hbot
+from hbot.core.spectrum import Ceiling
+from problems import HARD, gaussian, structured
+
+KINDS = {"array": np.asarray, "sparse": sparse.csr_array, "operator": aslinearoperator}
+
+
+def planted(m, n, k, seed, complex_data=False):
+    rng = np.random.default_rng(seed)
+
+    def draw(*shape):
+        return rng.standard_normal(shape) + (1j * rng.standard_normal(shape) if complex_data else 0)
+
+    scales, x = 10.0 ** rng.uniform(-4, 4, n), 0 * draw(n)
+    x[rng.choice(n, k, replace=False)] = draw(k)
+    return draw(m, n) * scales, x / scales, scales
+
+
+@pytest.mark.parametrize("complex_data", [False, True], ids=["real", "complex"])
+@pytest.mark.parametrize("shape", [(60, 150, 15), (200, 30, 9), (900, 2400, 150), (2400, 900, 90)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_recovers_from_columns_of_any_scale(kind, shape, complex_data):
+    A, x, scales = planted(*shape, 0, complex_data)
+    found = hbot.fast_hbrotp(KINDS[kind](A), A @ x, shape[2])
+    np.testing.assert_allclose(found.x * scales, x * scales, atol=1e-9)
+    assert found.stop_reason == "tolerance" and not found.certified and not found.centered
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_x_is_the_least_squares_fit_of_the_best_iterate(kind):
+    A, y, _ = gaussian(900, 2400, 100, seed=1, noise=1.0)
+    seen = []
+    found = hbot.fast_hbrotp(KINDS[kind](A), y, 100, callback=seen.append)
+    assert len(seen) == found.iterations == len(found.residual_norms) - 1
+    best = min(seen, key=lambda each: each.residual_norm)
+    np.testing.assert_array_equal(found.support, best.support)
+    np.testing.assert_allclose(found.x[best.support], np.linalg.lstsq(A[:, best.support], y)[0])
+    assert found.residual_norms.min() == pytest.approx(np.linalg.norm(y - A @ found.x))
+    assert found.stop_reason == "stagnated"
+
+
+def test_entries_below_single_precision_are_found():
+    A, _, x = gaussian(80, 200, 12, seed=2)
+    x[x != 0] = 10.0 ** -np.arange(0, 12, 1.0)
+    np.testing.assert_allclose(hbot.fast_hbrotp(A, A @ x, 12).x, x, atol=1e-14)
+
+
+def test_a_small_kappa():
+    problems = [gaussian(100, 1000, 28, seed) for seed in range(12)]
+    found = [np.allclose(hbot.fast_hbrotp(A, y, 28).x, x) for A, y, x in problems]
+    assert sum(found) >= 9
+
+
+@pytest.mark.parametrize("complex_data", [False, True], ids=["real", "complex"])
+def test_many_columns(complex_data):
+    A, _, scales = planted(60, 150, 1, 0, complex_data)
+    X = np.column_stack([planted(1, 150, 10, seed, complex_data)[1] for seed in range(20)])
+    X = np.sign(X) / scales[:, None] * np.logspace(-20, 20, 20)
+    X[:, 3] = 0
+    found = hbot.fast_hbrotp(A, A @ X, 10)
+    np.testing.assert_allclose(found.x, X, rtol=1e-8)
+    assert found.iterations[3] == 0 and not found.certified
+
+
+def test_a_subsampled_dct_takes_few_products():
+    rng, count = np.random.default_rng(0), []
+    rows, x = rng.choice(4096, 1024, replace=False), gaussian(1, 4096, 204, seed=0)[2]
+    A = LinearOperator(
+        (1024, 4096),
+        lambda z: count.append(1) or fft.dct(z, norm="ortho")[rows],
+        lambda r: count.append(1) or fft.idct(np.bincount(rows, r, 4096), norm="ortho"),
+        dtype=float,
+    )
+    np.testing.assert_allclose(hbot.fast_hbrotp(A, A @ x, 204).x, x, atol=1e-9)
+    assert len(count) <= 300
+
+
+def test_the_ceiling_separates_an_outlying_eigenvalue():
+    A = 1.0 * (np.random.default_rng(0).random((100, 400)) < 0.5)
+    values, ceiling = np.linalg.eigvalsh(A @ A.T), Ceiling(aslinearoperator(A))
+    assert ceiling.largest == pytest.approx(values[-1], rel=1e-3)
+    assert 0.95 * values[-2] < ceiling.level < 1.5 * values[-2]
+
+
+@pytest.mark.parametrize("family", HARD)
+@pytest.mark.parametrize("k", [1, 7, 60, 120])
+def test_any_k_on_a_degenerate_matrix(family, k):
+    A, _, y, _ = structured(family, 0, noise=0.01)
+    found, again = hbot.fast_hbrotp(A, y, k), hbot.fast_hbrotp(A, y, k)
+    np.testing.assert_array_equal(found.x, again.x)
+    assert found.support.size <= k and np.linalg.norm(y - A @ found.x) < np.linalg.norm(y)
+
+
+def test_stopping_and_starting():
+    A, y, x = gaussian(60, 150, 20, seed=3)
+    assert hbot.fast_hbrotp(A, y, 20, x0=x).iterations == 0
+    assert not hbot.fast_hbrotp(A, y, 20, max_iter=0).x.any()
+    assert hbot.fast_hbrotp(A, y, 20, max_iter=2).stop_reason == "max_iter"
+    assert hbot.fast_hbrotp(A, y, 20, callback=lambda _: True).stop_reason == "callback"
+    assert hbot.fast_hbrotp(A, y, 20, tol=0.5 * np.linalg.norm(y)).iterations == 1
+    np.testing.assert_allclose(hbot.fast_hbrotp(A, y, 20, x0=x + 0.01).x, x, atol=1e-10)
+    assert np.isfinite(hbot.fast_hbrotp(A, y, 20, alpha=1e50, beta=1e50).x).all()
+    assert not hbot.fast_hbrotp(0 * A, y, 20).x.any()
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"k": 0}, {"k": 4}, {"y": [1, 2, 3]}, {"y": [1, np.nan]}, {"alpha": 0}, {"beta": -1},
+     {"x0": [1]}, {"x0": [1j, 0, 0]}, {"tol": -1}, {"max_iter": 0.5}, {"callback": 1}],
+    ids=str,
+)  # fmt: skip
+def test_it_refuses_what_hbrotp_refuses_in_the_same_words(wrong):
+    messages = []
+    for function in (hbot.hbrotp, hbot.fast_hbrotp):
+        with pytest.raises(hbot.InputError) as error:
+            function(**{"A": [[1, 0, 0.6], [0, 1, 0.8]], "y": [1, 2], "k": 1} | wrong)
+        messages.append(str(error.value))
+    assert messages[0] == messages[1]
+
+
+@pytest.mark.parametrize("columns", [1, 3])
+def test_the_command_takes_its_name(cli, columns):
+    A, y, x = gaussian(30, 80, 5, seed=0)
+    savemat("p.mat", {"A": 7 * A, "y": np.outer(7 * y, np.ones(columns)), "k": 5})
+    said = cli("solve", "p.mat", "--algorithm", "fast_hbrotp", "--report", "out")
+    assert "CERTIFIED" not in said.stdout and "warning" not in said.stderr
+    np.testing.assert_allclose(loadmat("x.mat")["x"][:, -1], x, atol=1e-10)
