@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from hbot.core import inputs
+from hbot.core.foreign import flattened
 from hbot.errors import collected_warnings, warn
 
 T = TypeVar("T")
@@ -16,14 +17,14 @@ P = ParamSpec("P")
 
 _WORTH_WORKERS = 3.0  # seconds of work that are left; processes take about one to start
 _SIDE_BY_SIDE = ("x", "best_x", "signal")
-_OF_ALL = {"certified": all, "centered": all, "ambiguous": any}
+_OF_ALL = {"certified": all, "centered": all, "finished": all, "ambiguous": any, "shrunk": any}
 
 
 class Columns(Sequence[Any]):
     """The results for the columns of y, in their order.
 
-    `x`, `best_x` and `signal` have a column for each. `certified`, `centered` and `ambiguous` speak
-    for them all. Any other attribute is a list.
+    `x`, `best_x` and `signal` have a column for each. The flags, such as `certified` and
+    `ambiguous`, speak for them all. Any other attribute is a list.
     """
 
     def __init__(self, results: Sequence[Any]) -> None:
@@ -52,9 +53,11 @@ def by_columns(solver: Callable[P, T]) -> Callable[P, T]:
     def solve(*arguments: Any, **options: Any) -> Any:
         y: Any = arguments[1] if len(arguments) > 1 else options.get("y")
         shape = getattr(y, "shape", None) or inputs.numbers_in("y", [] if y is None else y).shape
-        if len(shape) != 2 or min(shape) < 2:
+        A = arguments[0] if arguments else options.get("A")
+        if len(shape) != 2 or min(shape) < 2 or flattened(A, y) is not y:
             return solver(*arguments, **options)
         given = inspect.signature(solver).bind(*arguments, **options).arguments
+        inputs.check_indexes(A, y)
         given["A"], Y = inputs.as_matrix(given["A"]), inputs.as_columns(y)
         inputs.check_rows(given["A"], Y)
         calls = [given | {"y": Y[:, j]} for j in range(shape[1])]

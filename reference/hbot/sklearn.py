@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from hbot.core import inputs
 from hbot.core.linear import Array
-from hbot.errors import collected_warnings
 from hbot.recovery import recover
+from hbot.recovery.arguments import Named, switch
 
 try:
     from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
-    from sklearn.utils.validation import check_is_fitted, validate_data
+    from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
         'hbot.sklearn needs scikit-learn 1.6 or later. Run: pip install "scikit-learn>=1.6"'
@@ -22,24 +23,32 @@ __all__ = ["OptimalThresholding"]
 
 
 class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
-    """Least squares on the best few features that `hbot.recover` can find.
+    """Sparse linear regression by `hbot.recover`.
 
     Features need no scaling. Each column of a two-dimensional y gets features of its own.
 
     Parameters
     ----------
     n_nonzero_coefs : int or None
-        The most features to use. None chooses the number from the data.
+        The largest number of features. None chooses the number from the data.
     fit_intercept : bool
-        Also fit a constant.
+        Whether to fit a constant. If the first column of X is all ones, as in a library of
+        PySINDy, that column is a feature like any other and takes the place of the intercept.
+    shrink : bool or None
+        False always gives least squares on the chosen features. None shrinks the coefficients if
+        `n_nonzero_coefs` is None and that lowers the estimated error.
+    positive : bool
+        Whether the coefficients must be at least 0.
 
     Attributes
     ----------
     coef_, intercept_, n_features_in_, feature_names_in_
         As in `sklearn.linear_model.LinearRegression`.
-    n_nonzero_coefs_ : int, or an array with one for each target
+    n_nonzero_coefs_ : int or ndarray
+        The number of features that were kept, for each target.
     recoveries_ : list of hbot.Recovery
-        One for each target. Its `doubts` are kept there, and are not raised as warnings.
+        One for each target. Its `path_x` has the coefficients for each number of features, and
+        each of its `doubts` was raised as a warning.
 
     Examples
     --------
@@ -49,23 +58,50 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
     [0.0, 2.0, 0.0]
     """
 
-    def __init__(self, n_nonzero_coefs: int | None = None, *, fit_intercept: bool = True) -> None:
+    shrink: bool | None = None  # for estimators that were pickled without these
+    positive: bool = False
+
+    def __init__(
+        self,
+        n_nonzero_coefs: int | None = None,
+        *,
+        fit_intercept: bool = True,
+        shrink: bool | None = None,
+        positive: bool = False,
+    ) -> None:
         self.n_nonzero_coefs = n_nonzero_coefs
         self.fit_intercept = fit_intercept
+        self.shrink = shrink
+        self.positive = positive
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> "OptimalThresholding":
-        """Choose the features, and fit their coefficients."""
+    def fit(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
+    ) -> "OptimalThresholding":
+        """Choose the features, and fit their coefficients. A weight of 2 repeats its row."""
+        for name, value in (("y", y), ("sample_weight", sample_weight)):
+            inputs.check_indexes(X, value, name)
+        for name, value in (("X", X), ("y", y)):
+            inputs.refuse_masked(name, value)
+        y = y.toarray() if sparse.issparse(y) else y  # type: ignore[union-attr]
         data, targets = validate_data(
             self, X, y, accept_sparse="csc", dtype=np.float64, multi_output=True, y_numeric=True
         )
+        weights = None if sample_weight is None else _check_sample_weight(sample_weight, data)
         k = self.n_nonzero_coefs
         if k is not None:
             k = min(inputs.whole_number("n_nonzero_coefs", k, 1), data.shape[1])
-        with collected_warnings():
-            self.recoveries_ = [
-                recover(data, target, k, intercept=self.fit_intercept)
-                for target in targets.reshape(len(targets), -1).T
-            ]
+        intercept = switch("fit_intercept", self.fit_intercept)
+        options: dict[str, Any] = {
+            "intercept": intercept and (self.positive or not _starts_with_ones(data)),
+            "shrink": self.shrink,
+            "nonnegative": switch("positive", self.positive),
+            "sample_weight": weights,
+        }
+        table = Named(data, tuple(getattr(self, "feature_names_in_", ())))
+        self.recoveries_ = [
+            recover(table, target, k, **options)  # type: ignore[arg-type]
+            for target in targets.reshape(len(targets), -1).T
+        ]
         which = 0 if targets.ndim == 1 else slice(None)
         self.coef_ = np.array([each.x for each in self.recoveries_])[which]
         self.intercept_ = np.array([each.intercept for each in self.recoveries_])[which]
@@ -75,6 +111,7 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
     def predict(self, X: ArrayLike) -> Array:
         """X @ coef_.T + intercept_."""
         check_is_fitted(self)
+        inputs.refuse_masked("X", X)
         data = validate_data(self, X, accept_sparse=("csr", "csc", "coo"), reset=False)
         return data @ self.coef_.T + self.intercept_
 
@@ -82,3 +119,8 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
+
+
+def _starts_with_ones(X: Any) -> bool:
+    first = X[:, [0]].toarray() if sparse.issparse(X) else X[:, 0]
+    return len(first) > 1 and bool(np.all(first == 1))

@@ -10,8 +10,7 @@ from scipy import fft, sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 import hbot
-from hbot.recovery import model
-from hbot.recovery.exchange import Span
+from hbot.recovery import search
 from hbot_verify.conformance.families import FAMILIES
 
 
@@ -54,23 +53,6 @@ def test_small_problems_get_the_best_subset(family, k):
     assert (found.method, found.residual_norm) == ("enumeration", pytest.approx(best))
 
 
-@pytest.mark.parametrize("kind", [float, complex])
-def test_the_tables_of_the_local_search_match_fresh_fits(kind):
-    rng = np.random.default_rng(1)
-    data = rng.standard_normal((8, 11)) + (
-        1j * rng.standard_normal((8, 11)) if kind is complex else 0
-    )
-    A, y = data[:, 1:] / np.linalg.norm(data[:, 1:], axis=0), data[:, 0]
-    span = Span(A, y, np.array([1, 4, 7]))
-    dropped, swapped = span.exchanges()
-    for i in range(3):
-        rest = list(np.delete(span.support, i))
-        assert dropped[i] == pytest.approx(misfit(A, y, rest) ** 2)
-        assert swapped[i, 5] == pytest.approx(misfit(A, y, [*rest, 5]) ** 2)
-    for support, square in [*span.growing(6), *span.shrinking(1)]:
-        assert square == pytest.approx(misfit(A, y, support) ** 2)
-
-
 def test_it_recovers_where_hbrotp_does_not():
     A, x, _ = drawn(80, 200, 39)
     x -= 0.3 * np.sign(x)  # Gaussian values
@@ -104,7 +86,7 @@ def test_k_comes_from_the_noise_or_from_the_criterion(shape):
 @pytest.mark.parametrize("noise", [0.0, 0.01])
 @pytest.mark.parametrize("k", [None, 20])
 def test_an_operator_that_is_never_written_out(monkeypatch, noise, k):
-    monkeypatch.setattr(model, "_WRITTEN_OUT", 0)
+    monkeypatch.setattr(search, "_DENSE_ENTRIES", 0)
     rng, n = np.random.default_rng(0), 2048
     rows, x = rng.choice(n, 256, replace=False), np.zeros(n)
     x[rng.choice(n, 20, replace=False)] = rng.choice([-1, 1], 20) * rng.uniform(1, 2, 20)

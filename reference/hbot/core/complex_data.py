@@ -6,9 +6,9 @@ problem of twice as many rows.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
 from hbot.core.linear import Array, Matrix, adjoint_times, is_complex, scale_columns
+from hbot.core.products import Products
 
 
 def as_complex(A: Matrix) -> Matrix:
@@ -17,11 +17,11 @@ def as_complex(A: Matrix) -> Matrix:
         return A
     if isinstance(A, np.ndarray) or sparse.issparse(A):
         return A.astype(complex)
-    return LinearOperator(
+    return Products(
         A.shape,
         lambda x: A @ x.real + 1j * (A @ x.imag),
         lambda r: A.T @ r.real + 1j * (A.T @ r.imag),
-        dtype=complex,
+        complex,
     )
 
 
@@ -35,17 +35,19 @@ def unstacked(parts: Array) -> Array:
     return parts[:half] + 1j * parts[half:]
 
 
+def with_real_input(A: Matrix) -> Matrix:
+    """The real matrix that maps a real x to the stacked parts of Ax."""
+    if isinstance(A, np.ndarray):
+        return np.asfortranarray(stacked(A))
+    if sparse.issparse(A):
+        return sparse.vstack([A.real, A.imag], format="csc")
+    return Products(
+        (2 * A.shape[0], A.shape[1]),
+        lambda z: stacked(A @ z),
+        lambda r: adjoint_times(A, unstacked(r)).real,
+    )
+
+
 def real_subproblem(A: Matrix, y: Array, v: Array) -> tuple[Matrix, Array, Array]:
     """Real A, y and v that give every real w the same |y - A(v o w)|."""
-    B = scale_columns(A, np.exp(1j * np.angle(v)))
-    if isinstance(B, np.ndarray):
-        return np.asfortranarray(stacked(B)), stacked(y), np.abs(v)
-    if sparse.issparse(B):
-        return sparse.vstack([B.real, B.imag], format="csc"), stacked(y), np.abs(v)
-    operator = LinearOperator(
-        (2 * B.shape[0], B.shape[1]),
-        lambda z: stacked(B @ z.ravel()),
-        lambda r: adjoint_times(B, unstacked(r.ravel())).real,
-        dtype=float,
-    )
-    return operator, stacked(y), np.abs(v)
+    return with_real_input(scale_columns(A, np.exp(1j * np.angle(v)))), stacked(y), np.abs(v)

@@ -6,16 +6,12 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
-from hbot.core import tolerances
-from hbot.core.complex_data import as_complex
-from hbot.core.linear import Array, Matrix, Product, is_complex, norm
-from hbot.core.products import Products
-from hbot.errors import InputError
-
-_SAFE_SQUARES = 1e-12, 1e12  # a vector whose squared norm is between needs no scaling
-_LARGEST_KEPT_BLOCK = 4_000_000  # doubles; glibc does not learn from a block over 32 MiB
+from hbot.core import foreign, tolerances
+from hbot.core.complex_data import as_complex, stacked, with_real_input
+from hbot.core.linear import Array, Matrix, is_complex
+from hbot.core.products import Linearity, Products, linearity_of
+from hbot.errors import InputError, warn
 
 
 def as_matrix(A: Any, own_layout: bool = True) -> Matrix:
@@ -26,8 +22,8 @@ def as_matrix(A: Any, own_layout: bool = True) -> Matrix:
         return sparse.csc_array((numbers_in("A", A.data), A.indices, A.indptr), A.shape, copy=True)
     if isinstance(A, Products):  # ours, and checked already
         return A
-    if hasattr(A, "matvec") and hasattr(A, "shape"):
-        return _as_operator(A)
+    if foreign.is_operator(A):
+        return foreign.as_operator(A)
     if callable(A):
         raise InputError(
             "A is a function. Wrap it and its transpose in a scipy.sparse.linalg.LinearOperator."
@@ -43,11 +39,31 @@ def as_matrix(A: Any, own_layout: bool = True) -> Matrix:
 
 
 def as_system(A: Any, y: Any) -> tuple[Matrix, Array]:
-    A, y = as_matrix(A), as_vector("y", y)
-    check_rows(A, y[:, None])
-    if is_complex(A, y):
-        return as_complex(A), y.astype(complex)
-    return A, y
+    check_indexes(A, y)
+    A, Y = matched(as_matrix(A), as_vector("y", foreign.flattened(A, y))[:, None])
+    return A, Y[:, 0]
+
+
+def matched(A: Matrix, Y: Array) -> tuple[Matrix, Array]:
+    """A checked A and Y with the same rows, both real or both complex."""
+    check_rows(A, Y)
+    if linearity_of(A) is Linearity.REAL_INPUT:
+        return with_real_input(A), stacked(Y)
+    if is_complex(A, Y):
+        return as_complex(A), Y.astype(complex)
+    return A, Y
+
+
+def check_indexes(A: Any, y: Any, name: str = "y") -> None:
+    """pandas would pair rows by their labels, and we pair them by position."""
+    first, second = getattr(A, "index", None), getattr(y, "index", None)
+    if first is None or second is None or not (hasattr(A, "iloc") and hasattr(y, "iloc")):
+        return
+    if len(first) == len(second) and not first.equals(second) and first.isin(second).all():
+        warn(
+            f"The table and {name} have the same row labels in different orders, and are paired "
+            f"by position. To pair them by label, pass {name}.loc[table.index]."
+        )
 
 
 def as_columns(y: Any) -> Array:
@@ -99,9 +115,13 @@ def as_vector(name: str, value: Any, length: int | None = None) -> Array:
     return array.flatten()
 
 
-def numbers_in(name: str, value: Any) -> Array:
-    if np.ma.is_masked(value):
+def refuse_masked(name: str, value: Any) -> None:
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries. Fill or remove them.")
+
+
+def numbers_in(name: str, value: Any) -> Array:
+    refuse_masked(name, value)
     try:
         array = np.asarray(value)
     except ValueError as error:
@@ -185,51 +205,3 @@ def _scalar(name: str, value: Any) -> float:
 def _check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or 0 in shape:
         raise InputError(f"A must be a matrix with rows and columns, but has shape {shape}.")
-
-
-def _as_operator(A: Any) -> LinearOperator:
-    """Accept SciPy's and PyLops's operators alike, and try the adjoint once."""
-    m, n = shape = tuple(int(size) for size in A.shape)
-    _check_shape(shape)
-    rng = np.random.default_rng(0)
-    x, r = rng.standard_normal(n), rng.standard_normal(m)
-    try:
-        forward, backward = A.matvec(x.copy()), A.rmatvec(r.copy())
-    except (NotImplementedError, AttributeError, TypeError):
-        raise InputError("A is an operator with no transpose. Give it an rmatvec.") from None
-    forward, backward = as_vector("A", forward), as_vector("A", backward)
-    dtype = complex if is_complex(forward, backward) else float
-    if dtype is complex:
-        x, r = x + 1j * rng.standard_normal(n), r + 1j * rng.standard_normal(m)
-        forward, backward = as_vector("A", A.matvec(x.copy())), as_vector("A", A.rmatvec(r.copy()))
-    size = norm(forward) * norm(r) + norm(backward) * norm(x)
-    if abs(np.vdot(r, forward) - np.vdot(backward, x)) > tolerances.ADJOINT * size:
-        adjoint = "conjugate transpose" if dtype is complex else "transpose"
-        raise InputError(f"A's rmatvec is not the {adjoint} of its matvec. Check it by a dot test.")
-    _keep_freed_memory(max(shape))
-    return Products(shape, _guarded(A.matvec, dtype), _guarded(A.rmatvec, dtype), dtype)
-
-
-def _keep_freed_memory(length: int) -> None:
-    """Saves each product from faulting its temporaries in anew, a third of the time at 512 x 512.
-
-    glibc keeps twice the largest block that was ever freed. This one is never touched.
-    """
-    np.empty(min(16 * length, _LARGEST_KEPT_BLOCK))
-
-
-def _guarded(product: Product, dtype: type) -> Product:
-    """Copies, since an operator may reuse a buffer; scales, since it may have a narrow range."""
-
-    def times(z: Array) -> Array:
-        image: Array
-        if _SAFE_SQUARES[0] < np.vdot(z, z).real < _SAFE_SQUARES[1]:
-            image = np.array(product(z.astype(dtype)), dtype).ravel()
-        else:
-            size = math.ldexp(1.0, math.frexp(norm(z))[1])
-            image = np.multiply(product(np.divide(z, size, dtype=dtype)), size, dtype=dtype).ravel()
-        if not np.isfinite(image).all() and np.isfinite(z).all():
-            raise InputError("The operator A returned NaN or infinite values. Check its products.")
-        return image
-
-    return times

@@ -16,6 +16,7 @@ from hbot.core.linear import (
     fits_dense,
     gather_columns,
     gram_of_rows,
+    has_entries,
     is_complex,
     norm,
     product_error,
@@ -30,7 +31,10 @@ def fit_columns(A: Matrix, y: Array, S: Indices) -> Array:
     """The least-norm minimiser of |y - A[:, S] z|."""
     if isinstance(A, np.ndarray):
         return least_squares(A[:, S], y)[0]
-    padded, can_gather = np.zeros(A.shape[1], y.dtype), fits_dense(len(y), S.size)
+    padded, can_gather = (
+        np.zeros(A.shape[1], y.dtype),
+        fits_dense(len(y), S.size) and has_entries(A),
+    )
 
     def times(z: Array) -> Array:
         padded[S] = z

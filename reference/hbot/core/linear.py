@@ -10,9 +10,9 @@ from scipy import linalg, sparse
 from scipy.linalg import blas, lapack
 
 from hbot.core import tolerances
-from hbot.core.products import Products
+from hbot.core.products import Linearity, Products, linearity_of
 from hbot.core.threads import one_blas_thread
-from hbot.errors import TooLargeError
+from hbot.errors import InputError, TooLargeError
 
 Array: TypeAlias = NDArray[Any]  # of float64, or of complex128 where the data are complex
 Indices: TypeAlias = NDArray[np.intp]
@@ -49,6 +49,8 @@ def is_complex(*values: Any) -> bool:
 
 def adjoint_times(A: Matrix, r: Array) -> Array:
     """A^T r, with the conjugate transpose if A is complex."""
+    if isinstance(A, Products) and r.ndim == 1:
+        return A._rmatvec(r)
     if is_complex(A):
         return np.conj(A.T @ np.conj(r))
     return A.T @ r
@@ -62,7 +64,11 @@ def scale_columns(A: Matrix, factors: Array) -> Matrix:
         return A @ sparse.diags_array(factors)
     conjugates, dtype = np.conj(factors), np.result_type(A.dtype, factors)
     return Products(
-        A.shape, lambda x: A @ (factors * x), lambda r: conjugates * adjoint_times(A, r), dtype
+        A.shape,
+        lambda x: A @ (factors * x),
+        lambda r: conjugates * adjoint_times(A, r),
+        dtype,
+        linearity_of(A),
     )
 
 
@@ -108,15 +114,20 @@ def fits_dense(rows: int, columns: int) -> bool:
     return rows * columns <= tolerances.MAX_DENSE_ENTRIES
 
 
+def has_entries(A: Matrix) -> bool:
+    """An operator that is linear only over the reals has no complex matrix."""
+    return linearity_of(A) is Linearity.FULL
+
+
 def is_small(A: Matrix) -> bool:
     """Whether A runs faster as a dense array."""
     limit = tolerances.SMALL_SPARSE if sparse.issparse(A) else tolerances.SMALL_OPERATOR
-    return A.shape[0] * A.shape[1] <= limit
+    return A.shape[0] * A.shape[1] <= limit and has_entries(A)
 
 
 def dense_if_better(A: Matrix) -> Matrix:
     """An array in place of a small A, or of an operator that works in single precision."""
-    if isinstance(A, np.ndarray) or not fits_dense(*A.shape):
+    if isinstance(A, np.ndarray) or not (fits_dense(*A.shape) and has_entries(A)):
         return A
     if is_small(A) or product_error(A) > tolerances.INEXACT:
         return np.asfortranarray(to_dense(A, "S2"))
@@ -163,6 +174,11 @@ def to_dense(A: Matrix, purpose: str) -> Array:
     if isinstance(A, np.ndarray):
         return A
     m, n = A.shape
+    if not has_entries(A):
+        raise InputError(
+            f"{purpose} needs the entries of A, and an operator that is linear only over the reals "
+            "has none. Use hbrotp, fast_hbrotp or recover."
+        )
     if not fits_dense(m, n):
         raise TooLargeError(
             f"{purpose} needs the entries of A, and {m} x {n} is past the limit of "

@@ -1,11 +1,26 @@
 """An operator given by two functions, without SciPy's checks around each product."""
 
 from collections.abc import Callable
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
+
+
+class Linearity(Enum):
+    FULL = auto()  # over the numbers of its own dtype
+    OVER_REALS = auto()  # complex, but A(ix) is not iAx, so it has no matrix
+    REAL_INPUT = auto()  # from real vectors to complex ones
+
+
+def linearity_of(*factors: Any) -> Linearity:
+    """Of a matrix, or of a product of several."""
+    kinds = [getattr(each, "linearity", Linearity.FULL) for each in factors]
+    if kinds[-1] is Linearity.FULL and set(kinds) != {Linearity.FULL}:
+        return Linearity.OVER_REALS
+    return kinds[-1]
 
 
 class Products(LinearOperator):
@@ -17,9 +32,11 @@ class Products(LinearOperator):
         forward: Callable[[Any], Any],
         adjoint: Callable[[Any], Any],
         dtype: Any = float,
+        linearity: Linearity = Linearity.FULL,
     ) -> None:
         super().__init__(dtype, shape)
         self._forward, self._backward = forward, adjoint
+        self.linearity = linearity
 
     def __matmul__(self, other: Any) -> Any:
         if type(other) is np.ndarray and other.shape == self.shape[1:]:

@@ -1,35 +1,63 @@
 """What a few products tell about an operator: the scale of its columns, and its spectrum."""
 
+from collections.abc import Callable
+
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse, special
 
 from hbot.core import tolerances
-from hbot.core.linear import Array, Matrix, adjoint_times, column_norms, norm, rough_column_norms
+from hbot.core.linear import Array, Matrix, adjoint_times, column_norms, norm
 
-_FIRST_PROBES = 4
-# The variance of the logarithm of a chi-squared number with four degrees of freedom, and bounds
-# that its quotient by the mean passes with a chance of about 1e-10.
-_SAMPLING_VARIANCE, _LOWEST, _HIGHEST = 0.645, 1e-5, 14.0
+_PROBES = (4, 8, 32)  # the estimate is looked at after so many
+_WINDOW = 33  # neighbouring columns of an operator often have like norms
+_OUTLIER = 4.0  # standard deviations of sampling, beyond which a column is taken at its word
 _LANCZOS_STEPS = 8
 _CONVERGED = 1e-2
 
 
 def column_scales(A: Matrix) -> Array:
-    """Positive numbers that bring the columns to about unit norm; 1 for a zero column."""
+    """Positive numbers that bring the columns to about unit norm. A zero column stays zero."""
+    lengths = estimated_column_norms(A)
+    return np.where(lengths > 0, lengths, lengths.max() or 1.0)
+
+
+def estimated_column_norms(A: Matrix, in_a_hurry: Callable[[], bool] = bool) -> Array:
+    """Exact for a matrix. For an operator, they come from a few products with random vectors."""
     if isinstance(A, np.ndarray) or sparse.issparse(A):
-        lengths = column_norms(A)
-        return np.where(lengths > 0, lengths, 1.0)
-    rng, squares = np.random.default_rng(1), np.zeros(A.shape[1])
-    for _ in range(_FIRST_PROBES):
-        squares += np.abs(adjoint_times(A, rng.standard_normal(A.shape[0]))) ** 2 / _FIRST_PROBES
-    mean = squares.mean()
-    alike = _LOWEST * mean < squares.min() and squares.max() < _HIGHEST * mean
-    if alike and np.log(squares).var() < 1.15 * _SAMPLING_VARIANCE:
-        return np.full(A.shape[1], np.sqrt(mean))
-    lengths = rough_column_norms(A)
+        return column_norms(A)
+    rng, total = np.random.default_rng(1), np.zeros(A.shape[1])
+    for count in range(1, _PROBES[-1] + 1):
+        total += np.abs(adjoint_times(A, rng.standard_normal(A.shape[0]))) ** 2
+        if count in _PROBES or in_a_hurry():
+            lengths, doubt = _denoised_norms(total / count, count)
+            if doubt == 0 or (count > _PROBES[0] and doubt < 0.05) or in_a_hurry():
+                break
+    return lengths
+
+
+def _denoised_norms(squares: Array, probes: int) -> tuple[Array, float]:
+    """The norms, and the variance that is left in the logarithms of their squares.
+
+    Each logarithm shrinks towards the mean of its neighbours, by the share of their spread that
+    sampling explains. For real data, a mean of squares is chi-squared.
+    """
     # A computed column that should be zero is rounding, and must not be scaled up.
-    seen = lengths > tolerances.COMPUTED_ZERO * lengths.max()
-    return np.where(seen, lengths, lengths.max() or 1.0)
+    seen = squares > tolerances.COMPUTED_ZERO**2 * squares.max()
+    lengths = np.zeros(squares.size)
+    if not seen.any():
+        return lengths, 0.0
+    logs, sampling = np.log(squares[seen]), float(special.polygamma(1, probes / 2))
+    ordinary = logs.min() > logs.mean() - 12 and logs.max() < logs.mean() + 3
+    if ordinary and logs.var() < 1.15 * sampling:
+        lengths[seen] = np.sqrt(squares[seen].mean())
+        return lengths, 0.0
+    local = ndimage.uniform_filter1d(logs, _WINDOW)
+    departure = logs - local
+    own = max(0.0, 1 - sampling / max(float(departure.var()), tolerances.EPS))
+    excess = np.maximum(np.abs(departure) - _OUTLIER * np.sqrt(sampling), 0)
+    estimate = np.exp(local + own * departure + (1 - own) * np.sign(departure) * excess)
+    lengths[seen] = np.sqrt(estimate * np.mean(squares[seen] / estimate))
+    return lengths, own * sampling + tolerances.EPS
 
 
 class Ceiling:
@@ -48,7 +76,6 @@ class Ceiling:
             bulk -= 1
         self.level = float(values[bulk - 1] + errors[bulk - 1])
         self.largest = float(values[-1] + errors[-1])
-        self.is_tight = count == 1
         self._values, self._vectors = (values + errors)[bulk:], turn[:, bulk:].T @ basis
 
     def solve(self, r: Array, shift: float) -> Array:

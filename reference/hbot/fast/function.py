@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hbot.columns import Columns
 from hbot.core import inputs
-from hbot.core.complex_data import as_complex
+from hbot.core.foreign import flattened
 from hbot.core.linear import Array, MatrixLike, blas_threads_for, is_complex, is_small, to_dense
 from hbot.errors import InputError
 from hbot.fast.iteration import Settings
@@ -65,10 +65,8 @@ def fast_hbrotp(
     >>> hbot.fast_hbrotp(A, [3, 4, 0], k=1).x.round(6).tolist()
     [0.0, 0.0, 0.0, 0.5]
     """
-    A, Y = inputs.as_matrix(A, own_layout=False), inputs.as_columns(y)
-    inputs.check_rows(A, Y)
-    if is_complex(A, Y):
-        A, Y = as_complex(A), Y.astype(complex)
+    inputs.check_indexes(A, y)
+    A, Y = inputs.matched(inputs.as_matrix(A, own_layout=False), inputs.as_columns(flattened(A, y)))
     settings = Settings(
         k=inputs.whole_number("k", k, 1, A.shape[1]),
         alpha=None if alpha is None else inputs.positive("alpha", alpha),

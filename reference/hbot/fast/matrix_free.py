@@ -29,7 +29,7 @@ class ProductSystem:
         return adjoint_times(self._A, R[0])[None]
 
     def precondition(self, R: Array) -> Array:
-        return self._ceiling.solve(R[0], 1 / STEP)[None]
+        return self.ceiling.solve(R[0], 1 / STEP)[None]
 
     def pursue(self, Y: Array, supports: Indices, guess: Array, goal: Array) -> tuple[Array, Array]:
         """A few steps of conjugate gradients, and more for as long as they gain much."""
@@ -44,5 +44,5 @@ class ProductSystem:
         return X, fit.residual[None]
 
     @cached_property
-    def _ceiling(self) -> Ceiling:
+    def ceiling(self) -> Ceiling:
         return Ceiling(self._A)

@@ -1,33 +1,93 @@
-"""Beyond the paper: one call that finds the best sparse fit it can. See docs/guide/recover.md."""
+"""Ours: one call that finds the x of least error that it can. See docs/guide/recover.md.
 
-from dataclasses import dataclass, field
+It works in four stages, which share only the pool of candidates:
+
+1. prepare   arguments.py, problem.py and rows.py
+2. propose   methods/, in the order of search.py, array_search.py and operator_search.py
+3. judge     judge.py and model_error.py; doubts.py says what is wrong with the winner
+4. stop      the searches again, and budget.py
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
-from hbot.columns import by_columns
+from hbot.columns import Columns, spread
 from hbot.core import inputs
 from hbot.core.linear import Array, Indices, MatrixLike, blas_threads_for, norm
 from hbot.errors import warn
+from hbot.recovery.arguments import Data, checked_data, switch
+from hbot.recovery.budget import Budget
 from hbot.recovery.doubts import doubts_about
-from hbot.recovery.model import Model
-from hbot.recovery.search import Search
+from hbot.recovery.problem import prepare
+from hbot.recovery.search import Outcome, Request, run_search
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recovery:
-    """What `recover` found, in the units of the call."""
+    """What `recover` found, in the units of the call.
+
+    With ``joint=True``, `x` and `signal` have a column for each column of y.
+
+    Attributes
+    ----------
+    x : ndarray
+        The coefficients.
+    support : ndarray
+        The positions of the nonzeros, counting from 0.
+    k : int
+        The number of nonzeros. It is below a given k if fewer fit exactly.
+    residual_norm : float
+        The norm of the residual, with the sample weights if there are any.
+    method : str
+        The first method that found this fit.
+    signal : ndarray
+        ``basis @ x``, or x.
+    intercept : float or complex
+        The constant, which is 0 unless one was fitted.
+    k_from : str
+        What decided k: "given", "noise", "exact fit" or "criterion".
+    path : dict
+        The least residual norm of a least-squares fit, for each k that the search visited.
+    path_x : sparse array
+        The coefficients of those fits, with one column for each key of `path`. A joint recovery
+        has such a column for each column of y in turn.
+    path_intercepts : ndarray
+        The constant of each column of `path_x`.
+    doubts : tuple of str
+        The reasons not to trust this answer. Each is also a warning.
+    shrunk : bool
+        False if x is the least-squares fit on its support.
+    finished : bool
+        False if the time limit or the callback ended the search.
+
+    Examples
+    --------
+    >>> import hbot
+    >>> found = hbot.recover([[1, 0, 1], [0, 1, 1], [0, 0, 1]], [0, 2, 0])
+    >>> found.support.tolist(), found.k_from, found.shrunk
+    ([1], 'exact fit', False)
+    """
 
     x: Array = field(repr=False)
     support: Indices
-    k: int  # the number of nonzeros, which is below a given k if fewer fit exactly
+    k: int
     residual_norm: float
-    method: str  # the first that found this fit
-    signal: Array = field(repr=False)  # basis @ x, or x
-    intercept: float | complex
-    k_from: str  # "given", "noise", "exact fit" or "criterion"
-    path: dict[int, float] = field(repr=False)  # the least residual norm seen for each k
-    doubts: tuple[str, ...]  # reasons why the data do not single out this answer
+    method: str
+    signal: Array = field(repr=False)
+    intercept: Any
+    k_from: str
+    path: dict[int, float] = field(repr=False)
+    doubts: tuple[str, ...]
+    shrunk: bool = False
+    finished: bool = True
+    path_x: Any = field(default=None, repr=False)
+    path_intercepts: Any = field(default=None, repr=False)
 
     @property
     def ambiguous(self) -> bool:
@@ -35,7 +95,6 @@ class Recovery:
         return bool(self.doubts)
 
 
-@by_columns
 def recover(
     A: MatrixLike,
     y: ArrayLike,
@@ -44,48 +103,166 @@ def recover(
     noise: float | None = None,
     basis: MatrixLike | None = None,
     intercept: bool = False,
+    shrink: bool | None = None,
+    nonnegative: bool = False,
+    joint: bool = False,
+    sample_weight: ArrayLike | None = None,
+    time_limit: float | None = None,
+    callback: Callable[[Recovery], object] | None = None,
 ) -> Recovery:
-    """Find a sparse x with y near A basis x + intercept. This is ours, not the paper's.
+    """Find a sparse x for which ``A @ basis @ x + intercept`` is near y.
 
-    It tries HBROTP and several other methods, and keeps the least residual. Each doubt about the
-    answer is also a warning.
+    Several methods propose candidates. With k, the least residual wins, and without it, the least
+    estimated error. This function is ours, and no theorem covers it.
 
-    A          an array, DataFrame, sparse matrix or operator; real or complex, of any column scale
-    k          the most nonzeros. Without it: the fewest that fit within `noise`, or that fit
-               exactly, or else the number that describes y most briefly
-    noise      the norm of the noise in y, if it is known
-    basis      a matrix or operator in which the signal is sparse
-    intercept  also fit a constant, which does not count towards k
+    Parameters
+    ----------
+    A : array, DataFrame, sparse matrix or linear operator
+        The m x n matrix, real or complex. Its columns may have any scale.
+    y : array
+        The m measurements, or an array of the output shape that the operator declares. Several
+        columns are separate problems, unless `joint` is set.
+    k : int, optional
+        The largest number of nonzeros. By default it is chosen from the data.
+    noise : float, optional
+        The norm of the whole noise vector. A least-squares fit then has the fewest nonzeros that
+        fit within it.
+    basis : array, sparse matrix or linear operator, optional
+        The basis or frame in which the signal is sparse.
+    intercept : bool
+        Whether to fit a constant too. It does not count towards k.
+    shrink : bool, optional
+        False always gives the least-squares fit on a support. True shrinks the coefficients
+        unless the fit is exact. By default it shrinks if k is not given and that lowers the
+        estimated error.
+    nonnegative : bool
+        Whether x must be real and at least 0.
+    joint : bool
+        Whether the columns of y share one support.
+    sample_weight : array, optional
+        A weight for each row. A weight of 0 drops the row, and a weight of 2 repeats it.
+    time_limit : float, optional
+        The seconds after which the best answer so far is returned. Without it, results repeat.
+    callback : callable, optional
+        It receives the best `Recovery` so far after each candidate, and may return True to stop.
 
+    Returns
+    -------
+    Recovery
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[10, 0, 0, 6], [0, 1, 0, 8], [0, 0, 4, 0]]
     >>> found = hbot.recover(A, [3, 4, 0])
     >>> found.k, found.x.round(6).tolist()
     (1, [0.0, 0.0, 0.0, 0.5])
     """
-    model = Model(A, y, basis, intercept)
-    if k is not None:
-        k = inputs.whole_number("k", k, 1, model.n)
-    if noise is not None:
-        noise = inputs.nonnegative("noise", noise)
-    with blas_threads_for(model.A):
-        search = Search(model, noise)
-        fit, k_from = search.choose_k() if k is None else (search.with_k(k), "given")
-        doubts = doubts_about(model, fit, noise if k is None else None)
+    start = time.monotonic()
+    intercept, nonnegative = switch("intercept", intercept), switch("nonnegative", nonnegative)
+    data = checked_data(A, y, basis, sample_weight, nonnegative, intercept)
+    request = Request(
+        None if k is None else inputs.whole_number("k", k, 1, data.A.shape[1]),
+        None if noise is None else inputs.nonnegative("noise", noise),
+        None if shrink is None else switch("shrink", shrink),
+    )
+    inputs.check_callback(callback, "Recovery")
+    seconds = np.inf if time_limit is None else inputs.positive("time_limit", time_limit)
+    common = {"request": request, "intercept": intercept, "nonnegative": nonnegative}
+    count = data.Y.shape[1]
+    if switch("joint", joint) or count == 1:
+        return _recover(data, request, intercept, nonnegative, start + seconds, callback)
+    calls = [
+        common
+        | {"data": replace(data, Y=data.Y[:, [j]]), "deadline": start + seconds * (j + 1) / count}
+        | {"callback": callback}
+        for j in range(count)
+    ]
+    in_turn = time_limit is not None or data.is_signal or callback is not None
+    results = [_recover(**call) for call in calls] if in_turn else list(spread(_recover, calls))  # type: ignore[arg-type]
+    return Columns(results)  # type: ignore[return-value]
+
+
+def _recover(
+    data: Data,
+    request: Request,
+    intercept: bool,
+    nonnegative: bool,
+    deadline: float,
+    callback: Callable[[Recovery], object] | None,
+) -> Recovery:
+    def report(outcome: Outcome) -> bool:
+        assert callback is not None
+        answer = callback(_recovery(data, request, outcome))
+        return isinstance(answer, bool | np.bool_) and bool(answer)
+
+    with blas_threads_for(data.A):
+        redundant = data.basis is not None and data.basis.shape[1] > 2 * data.basis.shape[0]
+        facts = {"nonnegative": nonnegative, "is_signal": data.is_signal, "redundant": redundant}
+        problem = prepare(data.A, data.Y, data.weights, intercept, Budget(deadline), **facts)
+        if request.noise is not None:
+            left = np.sqrt(max(request.noise**2 - problem.unreached**2, 0.0))
+            request = replace(request, noise=float(left))
+        outcome = run_search(problem, request, report if callback else None)
+        doubts = tuple(doubts_about(outcome, request, data.names))
+        found = _recovery(data, request, outcome)
+        X = found.x.reshape(problem.n, -1)
+        residual = data.Y - np.column_stack([data.A @ x for x in X.T]) - found.intercept
     for doubt in doubts:
         warn(doubt)
-    x = np.zeros(model.n, model.y.dtype)
-    x[fit.support] = fit.values
-    signal, offset, residual = model.explain(x)
+    path_x, path_intercepts = _path_coefficients(outcome)
+    return replace(
+        found,
+        residual_norm=norm((np.sqrt(data.weights)[:, None] * residual).ravel()),
+        doubts=doubts,
+        path_x=path_x,
+        path_intercepts=path_intercepts,
+    )
+
+
+def _recovery(data: Data, request: Request, outcome: Outcome) -> Recovery:
+    """All that needs no product with A."""
+    problem, fit = outcome.pool.problem, outcome.answer
+    X = problem.padded(fit.support, fit.values / problem.units[fit.support, None])
+    support, several = np.flatnonzero(X.any(axis=1)), X.shape[1] > 1
+    constants = problem.means[1] - problem.means[0] @ X if problem.means else np.zeros(X.shape[1])
+    x = X if several else X[:, 0]
+    signal = x if data.basis is None and not data.signal_shape else data.signal(X)
+    if request.k is not None:
+        k_from = "given"
+    elif outcome.pool.is_exact(fit):
+        k_from = "exact fit"
+    else:
+        within = request.noise is not None and fit.residual_norm <= request.noise
+        k_from = "noise" if within and not fit.shrunk else "criterion"
     return Recovery(
         x=x,
-        support=fit.support,
-        k=fit.size,
-        residual_norm=norm(residual),
+        support=support,
+        k=support.size,
+        residual_norm=float(np.hypot(fit.residual_norm, problem.unreached)),
         method=fit.method,
-        signal=signal,
-        intercept=offset,
+        signal=signal if several or signal is x or data.signal_shape else signal[:, 0],
+        intercept=constants if several else constants.item(),
         k_from=k_from,
-        path=search.pool.path(),
-        doubts=doubts,
+        path={
+            size: float(np.hypot(each.residual_norm, problem.unreached))
+            for size, each in outcome.pool.path().items()
+        },
+        doubts=(),
+        shrunk=fit.shrunk,
+        finished=outcome.finished,
     )
+
+
+def _path_coefficients(outcome: Outcome) -> tuple[Any, Array]:
+    problem, fits = outcome.pool.problem, outcome.pool.path().values()
+    supports = [fit.support for fit in fits for _ in fit.values.T]
+    values = [column / problem.units[fit.support] for fit in fits for column in fit.values.T]
+    starts = np.cumsum([0, *map(len, supports)])
+    X = sparse.csc_array(
+        (np.concatenate(values), np.concatenate(supports), starts), (problem.n, len(supports))
+    )
+    X.sort_indices()
+    if problem.means is None:
+        return X, np.zeros(len(supports))
+    return X, np.tile(problem.means[1], len(fits)) - problem.means[0] @ X

@@ -1,207 +1,251 @@
-"""The order in which methods are tried, and when to stop. Effort is counted, never timed."""
+"""The order of the search, from the cheapest methods on. Effort is counted, never timed."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from hbot.core import tolerances
-from hbot.core.linear import Indices
-from hbot.recovery import subsets
-from hbot.recovery.criterion import description_length
-from hbot.recovery.exchange import Span, exchanged, shaken
-from hbot.recovery.methods import Methods, Proposal
-from hbot.recovery.model import Model
-from hbot.recovery.pool import Fit, Pool
-from hbot.recovery.thresholding import rising_sizes, threshold
+from hbot.core.linear import fits_dense, has_entries
+from hbot.recovery import judge, model_error
+from hbot.recovery.array_search import ArraySearch
+from hbot.recovery.budget import SECOND, OutOfTime
+from hbot.recovery.candidates import Candidate, Pool
+from hbot.recovery.methods.thresholding import fitted, threshold
+from hbot.recovery.methods.toolbox import Toolbox
+from hbot.recovery.operator_search import OperatorSearch
+from hbot.recovery.problem import Problem
 
-_SHAKING_WORK = 1e9  # m n k, summed over the tries that gain nothing
-_MAX_SHAKES = 150
-_EXCHANGE_WORK = 2e10  # m n k, summed over the exchanges from one start
-_AGREEMENT = 4  # methods that must end on one support, and all that were tried, for it to stand
-_ROUNDS = 3  # sizes that get the whole search when k is to be chosen
+_DENSE_ENTRIES = 2**23  # up to here, the methods that need an array can be worth their cost
+_RIDGES = (0.03, 0.3)  # of the elastic net, for unit columns
+_PAST_THE_BEST = 4  # candidates of a path
+_SIZES_SEARCHED = 3
+_PAIRS = 1000  # of products
+_FINAL_STEPS = 100  # of conjugate gradients
 
 
-class Search:
-    def __init__(self, model: Model, noise: float | None) -> None:
-        self._model, self._noise = model, noise
-        self.pool, self._methods = Pool(model), Methods(model)
-        self._searched: set[int] = set()
-        # Any m columns fit y, so a fit says something only well short of that.
-        self._room = max(1, min(model.n, int(0.85 * model.rows)))
+@dataclass(frozen=True)
+class Request:
+    k: int | None
+    noise: float | None
+    shrink: bool | None
 
-    def with_k(self, k: int) -> Fit:
-        """The best fit of at most k nonzeros."""
-        model = self._model
-        k = min(k, max(model.rows, 1))
-        if not self._solved(k):
-            *_, support = threshold(model.A, model.y, rising_sizes(k))
-            self.pool.offer(support, "thresholding")
-        if not self._solved(k):
-            model.sharpen()
-            self._search(k)
-        return self.pool.best(k)
+    @property
+    def may_shrink(self) -> bool:
+        return self.k is None if self.shrink is None else self.shrink
 
-    def choose_k(self) -> tuple[Fit, str]:
-        """The fit of the best size, and what decided that size."""
-        model, room = self._model, self._room
-        for method, support in self._first_looks():
-            if self._solved(room):
-                break
-            self._offer_path(support, method)
-            if self._solved(room):
-                break
-        for _ in range(_ROUNDS):
-            self._settle_size()
-            size = self._chosen()[0].size
-            if not size or size in self._searched or self._solved(room):
-                break
-            self._search(size)
-        self._settle_size()
-        fit, reason = self._chosen()
-        if fit.size and fit.size not in self._searched and not self.pool.is_exact(fit):
-            self._try(self._methods.paper(fit.size), fit.size)
-            fit = self.pool.best(fit.size)
-        return fit, "exact fit" if fit.residual_norm <= model.exact else reason
 
-    def _solved(self, k: int) -> bool:
-        return self.pool.is_exact(self.pool.best(k))
+@dataclass(frozen=True)
+class Outcome:
+    answer: Candidate
+    pool: Pool
+    finished: bool = True
+    model_error: bool = False  # k is at the knee of the path, as `model_error.py` finds it
 
-    def _search(self, k: int) -> None:
-        model, methods = self._model, self._methods
-        self._searched.add(k)
-        if model.dense and subsets.is_cheap(model.A.shape[0], model.A.shape[1], k):
-            support = subsets.best_subset(model.A, model.y, k)
-            if support is not None:
-                self.pool.fits.pop(k, None)
-                self.pool.offer(support, "enumeration")
-                return
-        count = max(k, (3 * k + self._room) // 4 if model.n > model.rows else k)
-        ends = self._try(chain(methods.message_passing(k, count), methods.paper(k)), k)
-        for proposal in () if self._finished(k, ends) else methods.others(k, count):
-            ends += self._try([proposal], k)
-            if self._finished(k, ends):
-                return
-        if model.dense and not self._finished(k, ends):
-            self._shake(k)
 
-    def _finished(self, k: int, ends: list[float]) -> bool:
-        """Exact; as close as the true x would come; or every method has ended at one fit."""
-        least = self.pool.best(k).residual_norm
-        expected = (self._noise or 0.0) * np.sqrt(max(0.0, 1 - 2 * k / max(self._model.rows, 1)))
-        agreed = len(ends) >= _AGREEMENT and max(ends) <= (1 + tolerances.BETTER_FIT) * least
-        return self._solved(k) or least <= expected or agreed
+def run_search(
+    problem: Problem, request: Request, report: Callable[[Outcome], bool] | None
+) -> Outcome:
+    """`report` sees the best answer so far, and may end the search by returning True."""
+    pool, budget = Pool(problem), problem.budget
+    try:
+        for candidate in _candidates(pool, request):
+            changed = pool.add(candidate)
+            budget.has_answer = budget.has_answer or (changed and not candidate.shrunk)
+            if report and changed and report(_so_far(pool, request)):
+                raise OutOfTime
+        return _conclusion(pool, request)
+    except OutOfTime:
+        return _so_far(pool, request)
+    finally:
+        budget.has_answer = False  # the little that is left to do is not cut short
 
-    def _try(self, proposals: Iterable[Proposal], k: int) -> list[float]:
-        """Bring each to size k, and improve it. The residual norms at which they end."""
-        ends = []
-        for method, support in proposals:
-            fit = self.pool.offer(support, method)
-            if self._model.dense and not self._solved(k):
-                span = self._span(support).resized(k)
-                self.pool.offer(span.support, method)
-                fit = self.pool.offer(self._exchanged(span).support, f"{method} with exchanges")
-            ends.append(fit.residual_norm)
-            if self._solved(k):
-                break
-        return ends
 
-    def _shake(self, k: int) -> None:
-        rng, best = np.random.default_rng(0), self._span(self.pool.best(k).support)
-        patience = min(_MAX_SHAKES, int(_SHAKING_WORK / (self._model.A.size * k * np.sqrt(k))))
-        span, idle = best, 0
-        for _ in range(4 * patience):
-            if idle >= patience or self._solved(k):
-                break
-            other = self._exchanged(shaken(span, k, self._room, rng))
-            idle += 1
-            if other.square < span.square * (1 + rng.exponential(0.1)):  # a little uphill too
-                span = other
-            if span.beats(best):
-                best, idle = span, 0
-                self.pool.offer(best.support, "local search")
+def _so_far(pool: Pool, request: Request) -> Outcome:
+    if request.k is not None:
+        return Outcome(pool.best(request.k), pool, finished=False)
+    return Outcome(judge.provisional(pool, request.noise, request.may_shrink), pool, finished=False)
 
-    def _span(self, support: Indices) -> Span:
-        return Span(self._model.A, self._model.y, support)
 
-    def _exchanged(self, span: Span) -> Span:
-        steps = _EXCHANGE_WORK // (self._model.A.size * max(span.support.size, 1))
-        return exchanged(span, self._model.exact, int(min(steps, 10 + span.support.size)))
+def _conclusion(pool: Pool, request: Request) -> Outcome:
+    problem = pool.problem
+    fit = judge.best_size(pool, request.noise) if request.k is None else pool.best(request.k)
+    if request.k is None and request.noise is None and (knee := model_error.knee(pool, fit)):
+        return Outcome(knee, pool, model_error=knee.size < fit.size)
+    if request.may_shrink and pool.shrunk and not pool.is_exact(fit):
+        chosen = None if request.shrink else judge.selection(problem, fit)
+        answer = judge.least_error(pool, chosen)
+        if answer.shrunk:
+            return Outcome(answer, pool)
+    if fit.size and not problem.dense and not pool.is_exact(fit):
+        fit = pool.fits[fit.size] = fitted(problem, fit, fit.size, _FINAL_STEPS)
+    return Outcome(fit, pool)
 
-    def _first_looks(self) -> Iterator[Proposal]:
-        """Supports of all sizes, from the quickest methods to the slowest."""
-        model, room, methods = self._model, self._room, self._methods
-        sizes = rising_sizes(max(1, min(model.n, model.rows // 2)))
-        supports = list(threshold(model.A, model.y, sizes, patience=10))
-        yield "thresholding", supports[-1]
-        model.sharpen()
-        if model.dense:
-            yield "forward selection", self._span(np.zeros(0, np.intp)).resized(room).support
-        else:
-            yield from (("thresholding", support) for support in supports[:-1])
-        yield from methods.message_passing(None, room)
-        if not self._is_clear():
-            yield from methods.l1(room)
-            yield from methods.stages(sizes[::2])
 
-    def _is_clear(self) -> bool:
-        """Whether the chosen fit leaves little, in far fewer words than chance would need."""
-        fit = self._chosen()[0]
-        return description_length(self._model, fit.size, fit.residual_norm) < -2 * self._model.rows
+def _candidates(pool: Pool, request: Request) -> Iterator[Candidate]:
+    problem = pool.problem
+    if problem.size <= problem.exact or not np.isfinite(problem.units).any():
+        return
+    if request.k is not None:
+        yield from _of_size(pool, request, min(request.k, max(problem.rows, 1)))
+    elif problem.dense:
+        yield from _from_an_array(pool, request)
+    else:
+        yield from _from_products(pool, request)
 
-    def _offer_path(self, support: Indices, method: str) -> None:
-        """This support, and what backward elimination makes of it."""
-        self.pool.offer(support, method)
-        if self._model.dense and not self._solved(self._room):
-            self._offer_best_of(self._span(support).shrinking(1), method)
 
-    def _offer_best_of(self, steps: Iterable[tuple[Indices, float]], method: str) -> None:
-        """Only the step that would be chosen is fitted afresh. The others go into the path."""
-        sizes = [(support, float(np.sqrt(square))) for support, square in steps]
-        for support, residual_norm in sizes:
-            self.pool.note(support.size, residual_norm)
-        if sizes:
-            self.pool.offer(min(sizes, key=lambda s: self._rank(s[0].size, s[1]))[0], method)
+def _of_size(pool: Pool, request: Request, k: int) -> Iterator[Candidate]:
+    tools = Toolbox(pool.problem)
+    if not pool.problem.dense:
+        products = OperatorSearch(pool, tools, None)
+        yield from products.of_size(k)
+        if (fit := pool.best(k)).size and pool.is_exact(fit):
+            yield from products.settle_size(50 * pool.problem.work)
+        elif _can_be_dense(pool.problem) and not _is_plain(pool.problem, fit):
+            pool.move_to(pool.problem.as_dense())
+            tools = Toolbox(pool.problem)
+    if pool.problem.dense:
+        arrays = ArraySearch(pool, tools, request.noise)
+        yield from _first_look(pool, k)
+        yield from arrays.of_size(k, 2 * SECOND)
+        yield from arrays.smaller_than(pool.best(k))
+    if request.shrink and not pool.is_exact(fit := pool.best(k)):
+        yield from _to_its_best(pool.problem, tools.l1_path(pool.fits[0], within=fit.support))
 
-    def _settle_size(self) -> None:
-        """Move to a neighbouring size for as long as that is the better choice."""
-        model, pool = self._model, self.pool
-        fit = self._chosen()[0]
-        step = max(1, fit.size // 8)
-        while fit.size and step:
-            before = fit
-            if model.dense:
-                self._look_around(fit)
-            elif not pool.is_exact(fit):
-                x = np.zeros(model.n, model.y.dtype)
-                x[fit.support] = fit.values * model.units[fit.support]
-                for size in (max(1, fit.size - step), min(self._room, fit.size + step)):
-                    pool.offer(next(threshold(model.A, model.y, [size], x, 4)), fit.method)
-            fit = self._chosen()[0]
-            if fit is before:
-                step = 0 if model.dense else step // 2
 
-    def _look_around(self, fit: Fit) -> None:
-        span, method = self._span(fit.support), fit.method
-        self._offer_best_of(span.shrinking(1), method)
-        if self.pool.is_exact(fit) and fit.size == 1:
+def _first_look(pool: Pool, size: int) -> Iterator[Candidate]:
+    """An answer for a time limit to fall back on, where the first method could take a while."""
+    problem = pool.problem
+    if problem.work * size > SECOND / 20:
+        found = threshold(problem, pool.fits[0], min(size, 50), 1)
+        yield fitted(problem, found, found.size, 0)
+
+
+def _from_an_array(pool: Pool, request: Request) -> Iterator[Candidate]:
+    problem, noise, tools = pool.problem, request.noise, Toolbox(pool.problem)
+    arrays = ArraySearch(pool, tools, noise)
+
+    def is_settled() -> bool:
+        fit = judge.best_size(pool, noise)
+        return pool.is_exact(fit) or (not request.shrink and arrays.is_clear(fit))
+
+    yield from _first_look(pool, min(problem.room, 10))
+    yield from arrays.forward_selection()
+    if is_settled():
+        return
+    if not pool.shrunk:
+        yield from _shrunk_fits(pool, tools, request)
+    for method in arrays.of_any_size():
+        yield from method
+        if is_settled():
             return
-        larger = () if self.pool.is_exact(fit) else (0, 1)
-        if larger:
-            self._offer_best_of(span.growing(min(self._room, 2 * fit.size + 5)), method)
-        most = self._model.n if self._model.n < self._model.rows else self._room
-        for size in fit.size + np.array([-1, *larger]):
-            if 0 < size <= most:
-                self.pool.offer(self._exchanged(span.resized(size)).support, method)
+    searched = {0}
+    for _ in range(_SIZES_SEARCHED):
+        fit = judge.best_size(pool, noise)
+        if fit.size in searched or is_settled() or not _is_contender(pool, request, fit):
+            break
+        searched.add(fit.size)
+        yield from arrays.of_size(fit.size, SECOND / 2)
+        yield from arrays.settle_size()
 
-    def _rank(self, size: int, residual_norm: float) -> tuple[int, float]:
-        """Lower is better: the fewest that fit within the noise, or else the criterion."""
-        model = self._model
-        if residual_norm <= max(self._noise or 0.0, model.exact) and size < max(model.rows, 1):
-            return 0, size
-        return 1, description_length(model, size, residual_norm)
 
-    def _chosen(self) -> tuple[Fit, str]:
-        fit = min(self.pool.fits.values(), key=lambda f: self._rank(f.size, f.residual_norm))
-        within = self._noise is not None and fit.residual_norm <= self._noise
-        return fit, "noise" if within else "criterion"
+def _from_products(pool: Pool, request: Request) -> Iterator[Candidate]:
+    problem, noise, tools = pool.problem, request.noise, Toolbox(pool.problem)
+    products, settling = OperatorSearch(pool, tools, noise), 300 * problem.work
+    limit = _allowed_work(problem)
+    yield from products.thresholding()
+    fit = judge.best_size(pool, noise)
+    if pool.is_exact(fit):
+        yield from products.settle_size(settling)
+        return
+    yield from _shrunk_fits(pool, tools, request)
+    plain, best = judge.best_shrunk(pool, "l1"), judge.best_shrunk(pool)
+    if plain is None or best is None:
+        return
+    clustered = judge.weights(problem, [judge.score(problem, c) for c in (plain, best)])[0] < 0.01
+    if clustered and request.may_shrink and best.size > problem.rows / 4:
+        return  # an image or a recording, which is far from sparse
+    stages = [products.pruning(best)]
+    if plain.size > 0.5 * problem.rows and not clustered:
+        stages.append(products.beyond_l1())
+    for stage in stages:
+        if not _is_strong(pool, noise):
+            yield from _until(problem, limit - 2 * settling / 3, stage)
+    if _is_contender(pool, request, judge.best_size(pool, noise)):
+        yield from _until(problem, limit, products.settle_size(settling))
+    fit = judge.best_size(pool, noise)
+    if _can_be_dense(problem) and not pool.is_exact(fit) and not _is_plain(problem, fit):
+        pool.move_to(problem.as_dense())
+        yield from _from_an_array(pool, request)
+
+
+def _allowed_work(problem: Problem) -> float:
+    """For a search without k by products. A larger problem gets slightly fewer of them."""
+    pairs = _PAIRS * min(1.0, (2**16 / problem.n) ** 0.1)
+    return max(2 * pairs * problem.work, 2 * SECOND)
+
+
+def _is_strong(pool: Pool, noise: float | None) -> bool:
+    fit = judge.best_size(pool, noise)
+    return pool.is_exact(fit) or judge.selection(pool.problem, fit).strong
+
+
+def _until(problem: Problem, limit: float, method: Iterator[Candidate]) -> Iterator[Candidate]:
+    """A method's candidates, for as long as the work that was spent is within the limit."""
+    while problem.budget.spent < limit and (candidate := next(method, None)):
+        yield candidate
+
+
+def _shrunk_fits(pool: Pool, tools: Toolbox, request: Request) -> Iterator[Candidate]:
+    """The l1 path is also a source of supports, so it runs even if x may not be shrunk."""
+    problem = pool.problem
+    sparse_fit = judge.best_size(pool, None)
+    limit = _allowed_work(problem)
+    yield from _until(problem, 0.6 * limit, _to_its_best(problem, tools.l1_path(sparse_fit)))
+    plain = judge.best_shrunk(pool)
+    if plain is None or not request.may_shrink:
+        return
+    if not problem.is_table:
+        yield from _until(problem, 0.85 * limit, _to_its_best(problem, tools.clustered_path(plain)))
+    if tools.has_homotopy and not problem.is_signal:
+        for ridge in _RIDGES:
+            yield from _to_its_best(problem, tools.l1_path(pool.fits[0], ridge))
+
+
+def _to_its_best(problem: Problem, path: Iterable[Candidate]) -> Iterator[Candidate]:
+    """A path, until its estimated error has clearly passed its least."""
+    least, since = np.inf, 0
+    for candidate in path:
+        yield candidate
+        score = judge.score(problem, candidate)
+        least, since = (score, 0) if score < least else (least, since + 1)
+        worse = score == np.inf or judge.weights(problem, [score, least])[0] < 0.05
+        if since >= _PAST_THE_BEST * (1 if worse else 3) or score <= 1e-6 * problem.size:
+            return
+
+
+def _is_contender(pool: Pool, request: Request, fit: Candidate) -> bool:
+    """Whether a better support of about this size could still become part of the answer."""
+    problem, shrunk = pool.problem, judge.best_shrunk(pool)
+    if shrunk is None or not request.may_shrink or pool.is_exact(fit):
+        return True
+    hoped = judge.gcv(problem, fit.residual_norm, fit.size)
+    return hoped < 1.02 * judge.score(problem, shrunk)
+
+
+def _can_be_dense(problem: Problem) -> bool:
+    m, n = problem.A.shape
+    small = m * n <= _DENSE_ENTRIES or (n * n <= _DENSE_ENTRIES and fits_dense(m, n))
+    return small and has_entries(problem.A)
+
+
+def _is_plain(problem: Problem, fit: Candidate) -> bool:
+    """Whether products alone have surely found this fit: it is small, on well-spread columns."""
+    if not 0 < 5 * fit.size <= problem.rows:
+        return False
+    signs = np.random.default_rng(0).choice([-1.0, 1.0], fit.values.shape)
+    X = problem.padded(fit.support, signs)
+    leaks = problem.adjoint_times(problem.times(X)) - X
+    return bool(
+        np.abs(leaks).max()
+        < 0.3 + 5 * np.sqrt(fit.size / problem.rows) * (problem.n > problem.rows)
+    )

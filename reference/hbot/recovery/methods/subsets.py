@@ -6,23 +6,29 @@ from math import comb
 import numpy as np
 
 from hbot.core import tolerances
-from hbot.core.linear import Array, Indices
+from hbot.core.linear import Indices
+from hbot.recovery.problem import Problem
 
-_MAX_WORK = 3e9  # about two seconds
+_SLOWNESS = 20.0  # of these small factorisations, beside a large product
 _BLOCK_ENTRIES = 200_000
 
 
-def is_cheap(m: int, n: int, k: int) -> bool:
-    heads = comb(n - 1, min(k - 1, n - k, 40))  # 40 is past the limit, and keeps this quick
-    return heads * (m * (n * (k + 10) + 10 * k * k) + 5000) <= _MAX_WORK
+def enumeration_work(m: int, n: int, k: int) -> float:
+    heads = comb(n - 1, min(k - 1, n - k, 40))  # 40 is past any budget, and keeps this quick
+    return min(heads, 10**30) * _work_of_a_head(m, n, k)
 
 
-def best_subset(A: Array, y: Array, k: int) -> Indices | None:
+def _work_of_a_head(m: int, n: int, k: int) -> float:
+    return _SLOWNESS * (m * (n * (k + 10) + 10 * k * k) + 5000)
+
+
+def best_subset(problem: Problem, k: int) -> Indices | None:
     """Among independent columns; None if no k are. Each head of k - 1 tries every last column."""
-    m, n = A.shape
+    A, y, (m, n) = problem.A, problem.Y[:, 0], problem.A.shape
     heads, best, least = combinations(range(n - 1), k - 1), None, np.inf
     with_y = np.column_stack([A, y])
     while k <= m and (batch := list(islice(heads, max(1, _BLOCK_ENTRIES // (m * n))))):
+        problem.budget.spend(len(batch) * _work_of_a_head(m, n, k))
         head = np.array(batch, np.intp).reshape(len(batch), k - 1)
         Q, R = np.linalg.qr(A.T[head].mT)
         left = with_y - Q @ (Q.conj().mT @ with_y)

@@ -1,4 +1,4 @@
-"""Vector approximate message passing, which learns the distribution of the values as it goes.
+"""Vector approximate message passing (VAMP), which learns the distribution of x as it goes.
 
 Two estimates take turns: a linear one that knows A, and one for each entry that knows that x is
 sparse. Each hands the other only what it has added. The prior is a spike at zero and a mixture of
@@ -8,14 +8,38 @@ three Gaussians, refitted by expectation-maximisation at every step.
 import numpy as np
 
 from hbot.core.linear import Array, adjoint_times, is_complex, norm
-from hbot.recovery.spectrum import Spectrum
+from hbot.recovery.budget import CALL
+from hbot.recovery.problem import Problem
 
 _STEPS = 300
 _DAMPING = 0.8
-_SETTLED = 1e-6
+_SETTLED = 1e-4
+_LEAST = 1e-13  # eigenvalues of a Gram matrix are rounding below this share of the largest
 
 
-def pass_messages(spectrum: Spectrum, k: int | None, learn_shape: bool) -> Array:
+class Spectrum:
+    """A with orthogonal rows, of squared norms `values`, and `y` in the same coordinates."""
+
+    def __init__(self, problem: Problem) -> None:
+        A, self.problem = problem.A, problem
+        problem.budget.spend(self.work(problem))
+        values, vectors = np.linalg.eigh(A @ A.conj().T)
+        kept = values > _LEAST * values[-1]
+        turn = vectors[:, kept].conj().T
+        self.values, self.A, self.y = values[kept], turn @ A, turn @ problem.Y[:, 0]
+
+    @staticmethod
+    def work(problem: Problem) -> float:
+        m, n = problem.A.shape
+        return problem.parts**2 * m * m * (3.0 * n + 10.0 * m)
+
+    def whitened(self, ridge: float) -> tuple[Array, Array]:
+        """(A A^H + ridge I)^(-1/2) times A and y, for which S1 is a Newton step."""
+        weights = (self.values + ridge * self.values.mean()) ** -0.5
+        return self.A * weights[:, None], self.y * weights
+
+
+def vamp(spectrum: Spectrum, k: int | None, learn_shape: bool) -> Array:
     """A score for each column: its chance to be in the support, times the size of its entry."""
     A, values = spectrum.A, spectrum.values
     m, n = A.shape
@@ -28,6 +52,7 @@ def pass_messages(spectrum: Spectrum, k: int | None, learn_shape: bool) -> Array
     noise = 1e-5 * norm(y) ** 2 / m
     x = mean
     for step in range(_STEPS):
+        spectrum.problem.budget.spend(2 * spectrum.problem.work + 10 * CALL + 2000.0 * n)
         gains = 1 / (values + noise / variance)
         misfit = y - A @ mean
         seen = min(float(values @ gains) / n, 1 - 1e-9)

@@ -1,0 +1,101 @@
+"""The arguments of `recover`, checked, and with the basis folded into A."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hbot.core import foreign, inputs
+from hbot.core.complex_data import as_complex, stacked, with_real_input
+from hbot.core.linear import Array, Matrix, adjoint_times, is_complex
+from hbot.core.products import Products, linearity_of
+from hbot.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Named:
+    """A matrix with names for its columns, which messages then use."""
+
+    matrix: Any
+    columns: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Data:
+    A: Matrix
+    Y: Array
+    weights: Array
+    basis: Matrix | None
+    names: tuple[str, ...]  # of the columns, if the input has them
+    signal_shape: tuple[int, ...] | None  # if y came in the shape that its operator declares
+    is_signal: bool
+
+    def signal(self, X: Array) -> Array:
+        if self.basis is not None:
+            X = np.column_stack([self.basis @ x for x in X.T])
+        return X.reshape(self.signal_shape) if self.signal_shape else X
+
+
+def checked_data(A: Any, y: Any, basis: Any, weights: Any, real: bool, intercept: bool) -> Data:
+    """With `real`, x is real even if A and y are complex."""
+    inputs.check_indexes(A, y)
+    inputs.check_indexes(A, weights, "sample_weight")
+    flat, shapes = foreign.flattened(A, y), foreign.declared_shapes(A)
+    labels = getattr(A, "columns", ()) if basis is None else getattr(basis, "columns", ())
+    A = A.matrix if isinstance(A, Named) else A
+    is_signal = basis is not None or foreign.is_operator(A) or isinstance(A, Products)
+    weights = None if weights is None else foreign.flattened(A, weights)
+    A, Y = inputs.as_matrix(A, own_layout=False), inputs.as_columns(flat)
+    inputs.check_rows(A, Y)
+    weights, rows = _checked_weights(weights, len(Y)), len(Y)
+    if basis is not None:
+        basis = inputs.as_basis(basis, A.shape[1])
+        if is_complex(A, Y, basis):
+            A, basis = as_complex(A), as_complex(basis)
+        A = _product(A, basis)
+    A, Y = inputs.matched(A, Y)
+    if real and is_complex(Y):
+        A, Y = with_real_input(A), stacked(Y)
+    if len(Y) > rows and intercept:
+        raise InputError("A real x with complex data cannot have an intercept. Leave it out.")
+    return Data(
+        A=A,
+        Y=Y,
+        weights=np.tile(weights, len(Y) // rows),
+        basis=basis,
+        names=tuple(map(str, labels)) if any(isinstance(each, str) for each in labels) else (),
+        signal_shape=shapes[1] if shapes and flat is not y else None,
+        is_signal=is_signal,
+    )
+
+
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, but is {value!r}.")
+    return bool(value)
+
+
+def _checked_weights(value: Any, rows: int) -> Array:
+    if value is None:
+        return np.ones(rows)
+    weights = inputs.as_vector("sample_weight", value)
+    if weights.size != rows:
+        raise InputError(
+            f"sample_weight has {weights.size} entries, but needs {rows}: one for each row of A."
+        )
+    if is_complex(weights) or weights.min() < 0 or not weights.any():
+        raise InputError("sample_weight must be 0 or greater in every row, and not all zero.")
+    return weights
+
+
+def _product(A: Matrix, basis: Matrix) -> Matrix:
+    if not isinstance(A, Products) and not isinstance(basis, Products):
+        return A @ basis
+    linearity = linearity_of(A, basis)
+    return Products(
+        (A.shape[0], basis.shape[1]),
+        lambda x: A @ (basis @ x),
+        lambda r: adjoint_times(basis, adjoint_times(A, r)),
+        np.result_type(A.dtype, basis.dtype),
+        linearity,
+    )

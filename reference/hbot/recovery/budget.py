@@ -1,0 +1,43 @@
+"""One account of work for all methods, and the user's time limit."""
+
+import time
+from dataclasses import dataclass
+
+from scipy import sparse
+
+from hbot.core.linear import Matrix
+from hbot.core.products import Products
+
+# Work is counted in floating-point operations of a matrix product, of which a core does about
+# this many in a second. Slower operations count for more.
+SECOND = 3e10
+CALL = 1e-5 * SECOND  # a few NumPy calls on small arrays
+
+
+class OutOfTime(Exception):
+    """The time limit or the callback has ended the search."""
+
+
+@dataclass
+class Budget:
+    """The work decides what is tried, so that results repeat. The clock can only end the search."""
+
+    deadline: float = float("inf")  # on the clock of time.monotonic
+    spent: float = 0.0
+    has_answer: bool = False  # the search never ends without one
+
+    def is_late(self) -> bool:
+        return time.monotonic() > self.deadline
+
+    def spend(self, work: float) -> None:
+        """Call this before the work. It does not begin what would end long after the deadline."""
+        if self.has_answer and time.monotonic() + work / SECOND / 2 > self.deadline:
+            raise OutOfTime
+        self.spent += work
+
+
+def product_work(A: Matrix) -> float:
+    """Of one product with A. An operator is taken to cost what a fast transform does."""
+    if isinstance(A, Products):
+        return 500.0 * max(A.shape) + 5 * CALL
+    return 30.0 * A.nnz + CALL if sparse.issparse(A) else 10.0 * A.size + CALL

@@ -1,0 +1,1 @@
+"""The methods that propose candidates. None of them judges its own."""
