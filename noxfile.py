@@ -15,7 +15,7 @@ SOLVERS = dict.fromkeys(("native", "clarabel", "osqp", "scs", "highs", "piqp"), 
     "mosek": "[mosek]"
 }
 WITH_TOOLS = {"PYTHONPATH": str(ROOT / "tools")}
-EVERYTHING = ".[test,mosek,scip,dask]"
+EVERYTHING = ".[test,mosek,scip,dask,arrow]"
 
 
 def pytest(session: nox.Session) -> None:
@@ -44,7 +44,7 @@ def lowest(session: nox.Session) -> None:
     project = nox.project.load_toml("pyproject.toml")["project"]
     extras = project["optional-dependencies"]
     declared = [
-        each for name in ("test", "mosek", "scip", "dask") for each in extras[name]
+        each for name in ("test", "mosek", "scip", "dask", "arrow") for each in extras[name]
     ] + project["dependencies"]
     session.install(*(each.replace(">=", "==") for each in declared), "-e", ".")
     pytest(session)

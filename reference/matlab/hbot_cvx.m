@@ -17,4 +17,10 @@ sum(w) == k; %#ok<EQEFF>
 0 <= w; %#ok<VUNUS>
 w <= 1; %#ok<VUNUS>
 cvx_end
+if strcmp(cvx_status, 'Inaccurate/Solved')
+    warning('hbot:cvxInaccurate', 'CVX solved S2 only inaccurately. Try another cvx_solver.');
+elseif ~strcmp(cvx_status, 'Solved')
+    error('hbot:cvxFailed', ['CVX ended with the status %s, though S2 always has a solution. ', ...
+        'Try another cvx_solver, or rescale A and y.'], cvx_status);
+end
 end

@@ -11,6 +11,7 @@ function r = hbot_solve(A, y, k, varargin)
 %     'algorithm', 'recover'    'normalize', true    'alpha', 2
 %     'max_iter', 100           'noise', 0.01        'intercept', true
 %     'basis', Psi or 'dct'     'x1', start          'report', 'folder'
+%     'weights', w              'nonnegative', true  'time_limit', 10
 %     'command', the path of the hbot program, if it is not found
 %
 %   The program is also looked for in the variable HBOT_COMMAND, in the Python
@@ -37,10 +38,11 @@ require(made, 'Cannot make the folder %s: %s.', folder, message);
 files = {fullfile(folder, 'problem.mat'), fullfile(folder, 'x.mat')};
 cleanup = onCleanup(@() remove_folder(folder));
 
-[flags, data] = as_flags(options, struct('A', A, 'y', y)); %#ok<ASGLU>
+[flags, data] = as_flags(options, struct('A', A, 'y', y));
+data = structfun(@as_saved, data, 'UniformOutput', false); %#ok<NASGU>
 save('-v7', files{1}, '-struct', 'data');
 words = [{command, 'solve', files{1}, '-o', files{2}, '-k', as_text('k', k)}, flags];
-[status, said] = system([shell_line(words), ' 2>&1']);
+[status, said] = run_words(words, fullfile(folder, 'log.txt'));
 relay(status, said, command, exist(files{2}, 'file') == 2);
 r = load(files{2});
 end
@@ -69,20 +71,23 @@ end
 function [flags, data] = as_flags(options, data)
 % Arrays go into the problem's file, and their flags name them there.
 flags = {};
+switches = {'normalize', 'intercept', 'nonnegative', 'joint', 'shrink'};
 names = setdiff(fieldnames(options), {'command'});
 for i = 1:numel(names)
     value = options.(names{i});
     flag = ['--', strrep(names{i}, '_', '-')];
-    if any(strcmp(names{i}, {'normalize', 'intercept'}))
+    if any(strcmp(names{i}, switches))
         require(is_data(value) && isscalar(value), '%s must be true or false.', names{i});
         if value
             flags{end + 1} = flag; %#ok<AGROW>
+        elseif strcmp(names{i}, 'shrink')
+            flags{end + 1} = '--no-shrink'; %#ok<AGROW>
         end
-    elseif is_data(value) && any(strcmp(names{i}, {'basis', 'x0', 'x1', 'truth'}))
+    elseif is_data(value) && any(strcmp(names{i}, {'basis', 'x0', 'x1', 'truth', 'weights'}))
         data.(names{i}) = value;
         flags{end + 1} = [flag, '=', names{i}]; %#ok<AGROW>
     elseif islogical(value)
-        require(false, '%s is no switch. The switches are normalize and intercept.', names{i});
+        require(false, '%s is no switch. The switches are %s.', names{i}, strjoin(switches, ', '));
     else
         flags{end + 1} = [flag, '=', as_text(names{i}, value)]; %#ok<AGROW>
     end
@@ -120,15 +125,35 @@ end
 end
 
 
-function line = shell_line(words)
+function value = as_saved(value)
+% MATLAB's save -v7 leaves out a variable of 2 GB with only a warning. hbot's own limit is lower.
+count = numel(value);
+if issparse(value)
+    count = nnz(value);
+end
+require(count <= 1e8, ['An array has %d entries, past the limit of 100 million for a file. ', ...
+    'Make it sparse, or call hbot from Python.'], count);
+if islogical(value)     % Octave saves a sparse logical array under the wrong class
+    value = double(value);
+end
+end
+
+
+function [status, said] = run_words(words, log_file)
+% The output goes to a file, so that no progress bar is drawn over a warning.
 if ispc()
-    require(~any(ismember([words{:}], ['"%', char(10)])), ...
+    require(~any(ismember([words{:}, log_file], ['"%', char(10)])), ...
         'On Windows, a path or an option cannot hold " or %%.');
     words = regexprep(words, '(\\+)$', '$1$1');
-    line = ['call', sprintf(' "%s"', words{:})];
+    [status, said] = system(['call', sprintf(' "%s"', words{:}), ' > "', log_file, '" 2>&1']);
 else
-    words = strrep(words, '''', '''\''''');
-    line = sprintf('''%s'' ', words{:});
+    % SYSTEM uses the user's shell, which may be tcsh or fish. All of them can start sh.
+    words = strrep([words, {log_file}], '''', '''\''''');
+    setenv('HBOT_LINE', [sprintf('''%s'' ', words{1:end - 1}), '> ''', words{end}, ''' 2>&1']);
+    [status, said] = system('/bin/sh -c ''eval "$HBOT_LINE"''');
+end
+if exist(log_file, 'file') == 2
+    said = [said, fileread(log_file)];
 end
 end
 

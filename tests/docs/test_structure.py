@@ -34,8 +34,8 @@ RELEASED = {
     "hbot hbotp hbrot hbrotp htp iht l1_min omp ot otp pgrotp plb recover rot rotp",
     hbot.operators: "framelet gaussian_kernel periodic_blur wavelet",
     hbot_verify: "Guarantee Region RicInterval Runner assert_conforms audit deblurring gallery "
-    "gamma_sharp gamma_star golden_cases guarantee phase_transition read_picture reconstruction "
-    "ric timing write_picture",
+    "gamma_sharp gamma_star golden_cases guarantee phase_transition read_picture read_problem "
+    "reconstruction ric timing write_picture",
 }
 
 

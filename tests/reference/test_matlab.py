@@ -74,3 +74,41 @@ def test_the_twin_warns_about_columns_that_are_not_of_unit_norm(octave):
     run = "hbrotp({}, y, 3, struct('max_iter', 1)); [~, id] = lastwarn(); disp(['id:', id]);"
     said = octave("load p.mat;" + run.format("A") + run.format("4 * A"))
     assert said.split() == ["id:", "id:hbot:columnNorms"]
+
+
+def test_hbot_solve_under_tcsh(octave):
+    """MATLAB's system runs the user's shell, and Octave's runs sh. So system is shadowed."""
+    if shutil.which("tcsh") is None:
+        pytest.skip("tcsh is not installed")
+    Path("system.m").write_text(
+        "function [status, said] = system(line)\nsetenv('LINE', line);\n"
+        """[status, said] = builtin('system', 'tcsh -f -c "$LINE"');\nend\n"""
+    )
+    said = octave("load p.mat; r = hbot_solve(A, y, 3, 'report', 'a!b'); disp(norm(r.x - x))")
+    assert float(said) < 1e-9 and Path("a!b/report.html").exists()
+
+
+def test_sparse_logical_arrays_and_the_options_of_recover(octave, cli):
+    said = octave(
+        "load p.mat; A = sparse(A > 0); y = A * abs(x); save -v7 q.mat A y;"
+        "r = hbot_solve(A, y, 3, 'nonnegative', true, 'shrink', false, 'weights', 1:16);"
+        "disp(norm(r.x - abs(x)))"
+    )
+    assert float(said) < 1e-9
+    assert "k = 3 (the fewest found to fit exactly)" in cli("solve", "q.mat", "-k", "auto").stdout
+
+
+@pytest.mark.parametrize(
+    ("status", "expected"),
+    [("Solved", ""), ("Inaccurate/Solved", "hbot:cvxInaccurate"), ("Failed", "hbot:cvxFailed")],
+)
+def test_the_status_of_cvx_is_read(octave, status, expected):
+    """With stand-ins for CVX's commands."""
+    bodies = {
+        "cvx_begin": "assignin('caller', 'w', [1; 0]);",
+        "cvx_end": f"assignin('caller', 'cvx_status', '{status}');",
+    }
+    for name in ("cvx_begin", "cvx_end", "variable", "minimize"):
+        Path(f"{name}.m").write_text(f"function {name}(varargin)\n{bodies.get(name, '')}\nend\n")
+    run = "try, hbot_cvx(eye(2), [1; 0], 1); [~, id] = lastwarn(); catch e, id = e.identifier; end"
+    assert octave(f"lastwarn('', ''); {run}; disp(id)").strip() == expected

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_info
 import hbot
 from hbot_verify import Runner
 from hbot_verify.experiments import cluster
+from hbot_verify.experiments.clock import counts_cpu_time
 from hbot_verify.experiments.trials import Trials
 from hbot_verify.files.rows import read_rows
 
@@ -28,6 +29,7 @@ def run(folder, address, function, trials=TRIALS):
         return session.run(trials)
 
 
+@pytest.mark.skipif(not counts_cpu_time(), reason="trials use the wall clock here")
 def test_threads_of_one_worker_keep_their_own_clock_and_one_blas_thread(tmp_path):
     def waits_or_works(A, y, k):
         start = time.monotonic()

@@ -86,7 +86,7 @@ def test_a_table_with_text_and_an_intercept(cli):
     titles = ",".join([*(f"c{j}" for j in range(32)), "site", "y", "note"])
     rows = [f"{','.join(map(str, a))},north,{y + 7},x" for a, y in zip(A, Y, strict=True)]
     Path("t.csv").write_text("\n".join([titles, *rows]))
-    assert "under 'site'" in cli("solve", "t.csv", "-k", 3, status=2).stderr
+    assert "('site'): it holds text" in cli("solve", "t.csv", "-k", 3).stderr
     words = "t.csv", "-k", 3, "--ignore", "site,note", "--intercept"
     assert "c6 = " in solved(cli, *words).stdout
     cli("compare", *words, "-o", "out")

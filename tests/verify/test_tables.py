@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hbot
-from hbot_verify.files import table
 from hbot_verify.files.reader import open_data
-from hbot_verify.files.table import TableOptions
+from hbot_verify.files.tables import text as table
+from hbot_verify.files.tables.table import TableOptions
 
 M = np.array([[0.5, -1.25, 300.0, 4.5], [-0.0625, 7.5, 1e-7, 2.25], [9.5, 0.75, -3.5, 1.5]])
 PLAIN = "".join(",".join(map(repr, row)) + "\n" for row in M.tolist())
@@ -129,7 +129,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, text, flag, reading
         (PLAIN.replace("0.5", "about 0.5", 1), "Line 1 .* not a number"),
         (PLAIN.replace("7.5", "(7.5)"), "Line 2 .* not a number"),
         (PLAIN.replace("7.5", "7_5"), "Line 2 .* not a number"),
-        (EUROPEAN.replace("300,0", "1.300,0"), "thousands"),
+        (EUROPEAN.replace("300,0", "300.0"), "Line 1 .* decimal mark"),
         ("NA\n1.5\n2.5\n", "Line 1 .* missing value"),
     ],
 )

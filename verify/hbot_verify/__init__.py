@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hbot_verify.experiments.timing import timing
     from hbot_verify.experiments.transition import phase_transition
     from hbot_verify.files.pictures import read_picture, write_picture
+    from hbot_verify.files.read_problem import read_problem
     from hbot_verify.isometry import gallery
     from hbot_verify.isometry.interval import RicInterval, ric
     from hbot_verify.theory.constants import gamma_sharp, gamma_star
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Guarantee", "Region", "RicInterval", "Runner", "assert_conforms", "audit", "deblurring",
     "gallery", "gamma_sharp", "gamma_star", "golden_cases", "guarantee", "phase_transition",
-    "read_picture", "reconstruction", "ric", "timing", "write_picture",
+    "read_picture", "read_problem", "reconstruction", "ric", "timing", "write_picture",
 ]  # fmt: skip
 
 # Loaded at first use, so that the command line starts without NumPy and SciPy.
@@ -34,6 +35,7 @@ _HOMES = {
     "experiments.timing": ("timing",),
     "experiments.transition": ("phase_transition",),
     "files.pictures": ("read_picture", "write_picture"),
+    "files.read_problem": ("read_problem",),
     "isometry.interval": ("RicInterval", "ric"),
     "theory.constants": ("gamma_sharp", "gamma_star"),
     "theory.guarantees": ("Guarantee", "guarantee"),

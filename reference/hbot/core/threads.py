@@ -4,29 +4,54 @@ threadpoolctl's limit belongs to the process. Two threads that each set and rest
 each other's, so they share one, and the last to leave restores it.
 """
 
+import ctypes
+import sys
 import threading
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
+
+_SINGLE_THREADED = 1
 
 
 class _SharedLimit:
     def __init__(self) -> None:
         self._lock, self._users = threading.Lock(), 0
         self._limit: Any = None
+        self._before = threading.local()  # Accelerate's setting belongs to a thread
 
     def __enter__(self) -> None:
+        if accelerate := _accelerate():
+            self._before.modes = [
+                *getattr(self._before, "modes", ()),
+                accelerate.BLASGetThreading(),
+            ]
+            accelerate.BLASSetThreading(_SINGLE_THREADED)
         with self._lock:
             if not self._users:
                 self._limit = _thread_pools().limit(limits=1, user_api="blas")
             self._users += 1
 
     def __exit__(self, *exception: object) -> None:
+        if accelerate := _accelerate():
+            accelerate.BLASSetThreading(self._before.modes.pop())
         with self._lock:
             self._users -= 1
             if not self._users:
                 self._limit.restore_original_limits()
+
+
+@cache
+def _accelerate() -> Any:
+    """Apple's BLAS, which threadpoolctl cannot see. It has a switch from macOS 15 on."""
+    if sys.platform != "darwin":
+        return None
+    with suppress(OSError):
+        library = ctypes.CDLL("/System/Library/Frameworks/Accelerate.framework/Accelerate")
+        return library if hasattr(library, "BLASSetThreading") else None
+    return None
 
 
 @cache

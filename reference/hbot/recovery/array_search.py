@@ -18,8 +18,8 @@ from hbot.recovery.methods.toolbox import Toolbox
 Proposal = tuple[str, Indices]
 
 _EXCHANGING = SECOND  # from one start
-_LAST_LOOK = SECOND / 70  # of local search, before a fit is left to stand
-_AGREEMENT = 5  # methods that must end on one fit, with none ending elsewhere, for it to stand
+_LAST_LOOK = SECOND / 140  # of local search, before a fit is left to stand
+_AGREEMENT = 4  # methods that must end on one fit, with none ending elsewhere, for it to stand
 _MAX_PERTURBATIONS = 350  # in a row that gain nothing
 _DISTINCT = 0.12  # of a column's work, which no other column can do
 

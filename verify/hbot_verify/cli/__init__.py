@@ -1,6 +1,8 @@
 """The command `hbot`. Commands import what they need when they run, so that help is quick."""
 
+import codecs
 import io
+import signal
 import sys
 import warnings
 from typing import Any
@@ -10,6 +12,7 @@ import click
 import hbot
 from hbot_verify.cli import check, compare, demo, ports, reproduce, setup, solve
 from hbot_verify.cli.common import BAD_INPUT, SOLVER_FAILED, note
+from hbot_verify.report.text import spelled_out
 
 _INTERRUPTED = 130
 _FILE_LIBRARIES = r"(PIL|scipy\.io|hbot_verify\.files)\b"  # the reader words its own complaints
@@ -72,8 +75,17 @@ for _command in (
     commands.add_command(_command)
 
 
+def _terminate(number: int, frame: object) -> None:
+    """As an exception, so that ports, workers and partial files are cleaned up."""
+    raise SystemExit(128 + number)
+
+
 def main() -> None:
+    codecs.register_error("hbot", spelled_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy code page has no Greek letters
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="hbot")
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), _terminate)
     commands(prog_name="hbot")

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import hbot
 from hbot_verify.report.text import columns, printable
 
 if TYPE_CHECKING:
@@ -83,7 +82,7 @@ reading_options = stacked(
     click.option(
         "--header/--no-header",
         default=None,
-        help="A first row of whole numbers is labels, or data.",
+        help="A first row with numbers holds names, or data.",
     ),
     click.option(
         "--index-column/--no-index-column", default=None, help="The same for a first column."
@@ -92,7 +91,7 @@ reading_options = stacked(
         "--ignore",
         metavar="COLUMNS",
         multiple=True,
-        help="Titles to leave out, with commas between.",
+        help="Columns to leave out, with commas between.",
     ),
 )
 
@@ -100,7 +99,7 @@ reading_options = stacked(
 def open_problem(paths: Sequence[Path], reading: dict[str, Any]) -> "ProblemFiles":
     """`reading` holds the values of `reading_options`."""
     from hbot_verify.files.problem import ProblemFiles, Source
-    from hbot_verify.files.table import TableOptions
+    from hbot_verify.files.tables.table import TableOptions
 
     table = TableOptions(*(reading[n] for n in ("decimal", "header", "index_column", "ignore")))
     source = Source(
@@ -109,14 +108,13 @@ def open_problem(paths: Sequence[Path], reading: dict[str, Any]) -> "ProblemFile
         reading.get("measurements"),
         reading["transpose"],
         table,
-        others=[reading[name] for name in ("basis", "truth", "x0", "x1") if reading.get(name)],
+        others=[
+            reading[name] for name in ("basis", "truth", "x0", "x1", "weights") if reading.get(name)
+        ],
         needs_y="measurements" in reading,
+        weights=reading.get("weights"),
     )
-    problem = ProblemFiles(source, lambda text: note(f"note: {text}"))
-    listed = [each.split(",") for each in reading["ignore"] if each not in problem.ignored]
-    if kept := {title for titles in listed for title in titles} - problem.ignored:
-        raise hbot.InputError(f"No column has the title {min(kept)!r}. Correct --ignore.")
-    return problem
+    return ProblemFiles(source, lambda text: note(f"note: {text}"))
 
 
 def mention_basis(problem: "ProblemFiles") -> None:

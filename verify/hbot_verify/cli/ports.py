@@ -143,6 +143,7 @@ def conform(command: tuple[str, ...], **options: Any) -> None:
     from hbot_verify.conformance.compare import Strictness
     from hbot_verify.files import atomic
 
+    command = _as_typed(command)
     junit, html = options["junit"], options["html"]
     if junit and options["paired"]:
         raise hbot.InputError("--paired has no cases for --junit. Ask for its page with --html.")
@@ -166,6 +167,17 @@ def conform(command: tuple[str, ...], **options: Any) -> None:
         say(f"Report: {html}")
     if page.tone != "good":
         raise SystemExit(CHECK_FAILED)
+
+
+def _as_typed(words: tuple[str, ...]) -> tuple[str, ...]:
+    """PowerShell takes {} for an empty script block, and passes it on as options of its own."""
+    if words[-4::2] != ("-inputFormat", "-outputFormat") or "-encodedCommand" not in words:
+        return words
+    typed: list[str] = []
+    for before, word in zip(("", *words), words[:-4], strict=False):
+        if before != "-encodedCommand" or word:  # Windows PowerShell drops the empty word itself
+            typed.append("{}" if word == "-encodedCommand" else word)
+    return tuple(typed)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from hbot_verify.files.problem import ProblemFiles
     from hbot_verify.solving.solution import Solution
 
-_OF_RECOVER = ("noise", "basis", "intercept")
+_OF_RECOVER = (
+    "noise",
+    "basis",
+    "intercept",
+    "shrink",
+    "nonnegative",
+    "joint",
+    "weights",
+    "time_limit",
+)
 _DEFAULT_OUTPUT = Path("x.mat")
 _SHOWN = 8
 
@@ -31,11 +40,22 @@ _SHOWN = 8
     "--algorithm",
     type=click.Choice([*IN_COMMANDS, *OTHER_NAMES], case_sensitive=False),
     metavar="NAME",
-    help=f"{', '.join(IN_COMMANDS)}.  [default: hbrotp; recover with -k auto, --noise, "
-    "--basis or --intercept]",
+    help=f"{', '.join(IN_COMMANDS)}.  [default: hbrotp; recover with -k auto or one of "
+    "its own options]",
 )
 @click.option("--basis", metavar="NAME|dct|wavelet", help="In which the signal is sparse.")
 @click.option("--intercept", is_flag=True, default=None, help="Also fit a constant.")
+@click.option(
+    "--shrink/--no-shrink",
+    default=None,
+    help="Shrink x, or fit least squares on a support.  [default: whichever has less error]",
+)
+@click.option("--nonnegative", is_flag=True, default=None, help="No entry of x is below 0.")
+@click.option("--joint", is_flag=True, default=None, help="The columns of y share one support.")
+@click.option(
+    "--weights", metavar="NAME", help="The variable or column with a weight for each row."
+)
+@click.option("--time-limit", type=float, metavar="SECONDS", help="Then take the best x so far.")
 @click.option("--alpha", type=float, help="Step size.  [default: the algorithm's]")
 @click.option("--beta", type=float, help="Momentum.  [default: the algorithm's]")
 @click.option("--omega", type=int, help="Compressions in each pass.  [default: 1]")
@@ -58,8 +78,8 @@ def solve(
 ) -> None:
     """Recover x from your A and y.
 
-    Reads MAT files of any version, Octave text, .npz, .npy, Matrix Market, CSV and Excel
-    workbooks. Several columns of y are solved one by one.
+    It reads MAT, NumPy, HDF5, Matrix Market, CSV, Excel, OpenDocument, Parquet and Feather files,
+    also compressed, and - for standard input. Each column of y is a problem.
 
     \b
     Examples:
@@ -67,6 +87,7 @@ def solve(
       hbot solve table.csv --measurements price -k 5 --intercept
       hbot solve A.csv y.csv -k 3 --algorithm hbotp -o x.csv
     """
+    from hbot.recovery.arguments import Named
     from hbot_verify.files import results, traces
     from hbot_verify.report import solution_pages
     from hbot_verify.solving.solve import doubt_about, traced_run
@@ -87,7 +108,8 @@ def solve(
     lengths = {problem.A.shape[1]} if basis is None else set(basis.shape)
     truths = problem.truths(options["truth"], lengths, Y.shape[1])
     with collected_warnings() as heard:
-        found = _solve_columns(algorithm, problem.A, Y, k, arguments)
+        A = Named(problem.A, problem.names) if algorithm == "recover" else problem.A
+        found = _solve_columns(algorithm, A, Y, k, arguments)
     said = list(dict.fromkeys(heard))
     for text in said:
         note(f"warning: {text}")
@@ -116,7 +138,7 @@ def solve(
 
 def _algorithm(options: dict[str, Any]) -> str:
     """The name of the function. An omega that the given name states goes into `options`."""
-    beyond = [f"--{name}" for name in _OF_RECOVER if options[name] is not None]
+    beyond = [_flag(name) for name in _OF_RECOVER if options[name] is not None]
     beyond += ["-k auto"] if options["k"] == AUTO else []
     name, omega = function_and_omega(options["algorithm"] or ("recover" if beyond else "hbrotp"))
     if beyond and name != "recover":
@@ -127,6 +149,10 @@ def _algorithm(options: dict[str, Any]) -> str:
         raise hbot.InputError(f"{options['algorithm']} has omega = 2. For another, say {name}.")
     options["omega"] = omega or options["omega"]
     return name
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _sparsity(algorithm: str, problem: "ProblemFiles", options: dict[str, Any]) -> int | None:
@@ -181,12 +207,14 @@ def _arguments(algorithm: str, problem: "ProblemFiles", options: dict[str, Any])
     if "normalize" not in parameters:
         del options["normalize"]  # it always works on unit columns
     for name in (*inspect.signature(hbot.hbrotp).parameters, *_OF_RECOVER):
-        flag = "--" + name.replace("_", "-")
+        flag = _flag(name)
         if name == "k" or name not in options:
             continue
         if options[name] is None:
             if name in arguments and name != "basis" and problem.has(name):
                 note(f"note: the file's {name} is not used. To set it, pass {flag}")
+        elif name == "weights":
+            arguments["sample_weight"] = problem.weights()
         elif name not in arguments:
             raise hbot.InputError(f"{flag} does not apply to {algorithm}. Leave it out.")
         elif name == "basis":
@@ -222,6 +250,18 @@ def _solve_columns(
     from hbot_verify.solving.solve import solve as solve_one
     from hbot_verify.solving.solve import solve_together
 
+    if algorithm == "recover" and (
+        Y.shape[1] == 1 or arguments["joint"] or arguments["time_limit"]
+    ):
+        with progress_bar(
+            5, delay=1, leave=False, bar_format="searching: {elapsed}{postfix}"
+        ) as bar:
+
+            def show(best: "hbot.Recovery") -> None:
+                bar.set_postfix_str(f"k = {best.k}, residual {best.residual_norm:.3g}", False)
+                bar.update()
+
+            return solve_together(algorithm, A, Y, k, **arguments | {"callback": show})
     if Y.shape[1] > 1 and ALGORITHMS[algorithm].batches:
         return solve_together(algorithm, A, Y, k, **arguments)
     solve = partial(solve_one, algorithm)

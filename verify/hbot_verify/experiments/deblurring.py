@@ -1,6 +1,5 @@
 """Table 2 and Fig. 4: deblurring and denoising."""
 
-import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ import hbot
 from hbot import operators
 from hbot.core import inputs
 from hbot.core.linear import Array, Matrix
-from hbot_verify.experiments import images
+from hbot_verify.experiments import clock, images
 from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.experiments.trials import rows_for
 from hbot_verify.files.rows import Record
@@ -78,9 +77,9 @@ def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Reco
     if name == BASELINE:
         return images.measure(y.reshape(X.shape, order="F"), X, 0.0)
     Psi = operators.framelet(X.shape) if name == "plb1" else wavelet_basis(X, settings["wavelet"])
-    start = time.thread_time()
+    start = clock.seconds()
     result = deblur_by_hbrotp(Phi @ Psi, y) if name == "hbrotp" else hbot.plb(Phi, y, basis=Psi)
-    seconds = time.thread_time() - start
+    seconds = clock.seconds() - start
     flags = {
         "passes": result.iterations,
         "certified": result.certified,

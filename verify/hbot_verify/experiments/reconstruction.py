@@ -1,6 +1,5 @@
 """Table 1 and Fig. 3: pictures from Gaussian measurements of their wavelet coefficients."""
 
-import time
 from collections.abc import Sequence
 from functools import partial
 from math import ceil
@@ -12,7 +11,7 @@ from hbot import operators
 from hbot.core import inputs
 from hbot.core.linear import Array
 from hbot.registry import ALGORITHMS
-from hbot_verify.experiments import images
+from hbot_verify.experiments import clock, images
 from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.experiments.trials import (
     PAPER_ALGORITHMS,
@@ -80,7 +79,7 @@ def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Reco
     X, name = originals[trial["image"]], trial["algorithm"]
     (A, Y), k = measured(X, trial["kappa"], settings["seed"]), ceil(len(X) / 10)
     left, right = map(wavelet_matrix, X.shape)
-    start = time.thread_time()
+    start = clock.seconds()
     if name == BASELINE:
         C = np.linalg.pinv(A) @ Y
     elif name in ALGORITHMS and ALGORITHMS[name].batches:
@@ -89,4 +88,4 @@ def _trial(originals: dict[str, Array], settings: Record, trial: Record) -> Reco
         solver, max_iter = settings["solver"], settings["max_iter"]
         columns = [run_named(name, A, y, k, 5.0, 0.2, solver, max_iter=max_iter).x for y in Y.T]
         C = np.column_stack(columns)
-    return images.measure(left.T @ C @ right, X, time.thread_time() - start)
+    return images.measure(left.T @ C @ right, X, clock.seconds() - start)

@@ -122,7 +122,7 @@ class Session:
 
 
 def _attempt(function: TrialFunction, trial: Record) -> Row:
-    """A trial has one thread, so `time.thread_time` is its own work, whatever runs beside it."""
+    """A trial has one thread, so that its CPU time is its own work, whatever runs beside it."""
     try:
         with one_blas_thread, collected_warnings():  # outcomes carry the flags
             return Row(trial, function(trial))

@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
@@ -19,6 +18,7 @@ from hbot.core.linear import Array, norm
 from hbot.errors import InputError
 from hbot.registry import IN_COMMANDS, LISTINGS, OTHER_NAMES, S2, function_and_omega
 from hbot.subproblem import solvers
+from hbot_verify.experiments import clock
 from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.files.rows import Record, RowFile
 from hbot_verify.planted import SUCCESS, is_recovered, planted_problem
@@ -135,14 +135,14 @@ class Trials:
         def recovered(each: hbot.Pass) -> bool:
             return is_recovered(each.x, x)
 
-        start = time.thread_time()
+        start = clock.seconds()
         if name in self.own:
             result = self.own[name](A, y, k)
         else:
             result = run_named(
                 name, A, y, k, self.alpha, self.beta, self.solver, callback=recovered
             )
-        seconds = time.thread_time() - start
+        seconds = clock.seconds() - start
         error = norm(np.asarray(getattr(result, "x", result)).reshape(x.shape) - x) / norm(x)
         return {
             "success": bool(error <= SUCCESS),

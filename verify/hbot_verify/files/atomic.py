@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -49,6 +50,8 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
                 raise InputError(f"The output {path} is not a plain file. Give a file's name.")
             if any(source.exists() and path.samefile(source) for source in inputs):
                 raise InputError(f"The output {path} is also an input. Choose another name.")
+            if sys.platform == "win32":  # there, a file that Excel has open cannot be replaced
+                path.open("r+b").close()
         folder = next(parent for parent in path.absolute().parents if parent.exists())
         # Not tempfile, which on Windows tries name after name in a folder that is not writable.
         probe = folder / f".{uuid.uuid4().hex}.part"
@@ -60,6 +63,6 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 def cannot_write(path: Path, error: OSError) -> InputError:
     return InputError(
-        f"Cannot write {path}: {error.strerror or error}. Choose a place that is writable and has "
-        "room."
+        f"Cannot write {path}: {error.strerror or error}. Close it in other programs, or choose a "
+        "place that is writable and has room."
     )

@@ -7,6 +7,8 @@ from hbot.errors import TooLargeError
 MAX_ENTRIES = 100_000_000  # of one dense array, or nonzeros of a sparse one: 800 MB
 MAX_SIDE = 20_000_000  # rows or columns of a sparse matrix
 MAX_TEXT_BYTES = 500_000_000  # some 20 million numbers at full precision
+MAX_LINE_CHARACTERS = 30_000_000  # over a million numbers at full precision
+MAX_UNPACKED_BYTES = 200_000_000  # of a compressed or columnar file
 MAX_PIXELS = 64_000_000
 MAX_DEPTH = 8  # of cells and structs within each other
 MAX_MEMBERS = 10_000  # of one cell or struct, at all depths together

@@ -8,7 +8,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
 from pathlib import Path
@@ -22,6 +22,7 @@ from hbot_verify.files.variable import Variable, member_name
 
 _MATRIX, _COMPRESSED = 14, 15  # types of element
 _CELL, _STRUCT, _OPAQUE = 1, 2, 17  # classes of array
+_SPARSE, _LOGICAL_UINT8 = 5, 0x209
 _KINDS = {1: "cell", 2: "struct", 3: "object", 4: "text", 5: "sparse", 16: "function handle"}
 _KINDS |= dict.fromkeys(range(6, 16), "dense")
 _CHUNK, _MAX_LABEL_BYTES = 1 << 20, 1 << 20
@@ -108,6 +109,15 @@ def _read_head(stream: _Stream) -> _Array:
     return _Array(stream.label().decode("utf-8", "replace"), flags, shape, stream.position, end)
 
 
+def _is_octave_sparse_logical(array: _Array) -> bool:
+    """Octave marks it as dense uint8, but its data hold the indices of a sparse matrix too."""
+    padded = -(-prod(array.shape) // 8) * 8
+    return array.flags[0] & 0x2FF == _LOGICAL_UINT8 and array.end - array.start not in (
+        8,
+        8 + padded,
+    )
+
+
 class Mat5:
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -151,6 +161,8 @@ class Mat5:
             stream.label()  # the type system, and then the class
             yield Variable(name, (), stream.label().decode("ascii", "replace") or "object")
         elif array.code not in (_CELL, _STRUCT) or not count:
+            if _is_octave_sparse_logical(array):
+                array = replace(array, flags=(_SPARSE, *array.flags[1:]))
             kind = _KINDS.get(array.code, "object")
             yield Variable(name, array.shape, kind, partial(self._load, top, array))
         else:

@@ -13,7 +13,7 @@ from hbot.core.linear import Array, Matrix
 from hbot.errors import InputError
 from hbot_verify.files import limits
 from hbot_verify.files.reader import DataFile, open_data
-from hbot_verify.files.table import TableOptions
+from hbot_verify.files.tables.table import Table, TableOptions
 from hbot_verify.files.variable import Variable
 
 
@@ -28,6 +28,7 @@ class Source:
     table: TableOptions = field(default_factory=TableOptions)
     others: Sequence[str] = ()  # variables that have another role, and are neither A nor y
     needs_y: bool = True
+    weights: str | None = None
 
 
 class ProblemFiles:
@@ -36,13 +37,23 @@ class ProblemFiles:
         if not 1 <= len(source.paths) <= 2:
             raise InputError("Give one file that holds A and y, or a file for each.")
         self._source = source
-        self._files = [open_data(path, source.table) for path in source.paths]
+        wanted = tuple(filter(None, (source.measurements, source.weights)))
+        self._files = [open_data(p, replace(source.table, wanted=wanted)) for p in source.paths]
+        self._accounted: set[int] = set()
         self._tell = tell
-        self.ignored = {title for file in self._files for title in file.ignored}
-        for note in (note for file in self._files for note in file.notes):
-            tell(note)
+        found = {name for file in self._files for name in file.ignored}
+        listed = [each.split(",") for each in source.table.ignored if each not in found]
+        if kept := {name for names in listed for name in names} - found:
+            for file in self._files:
+                for variable in file.variables:
+                    self._load(file, variable) if variable.fault else self._account(file, variable)
+            raise InputError(f"No column has the title {min(kept)!r}. Correct --ignore.")
         self._column: Variable | None = None  # y, where it is a column of the table of A
-        self._matrix = self._without_measurements(self._find_matrix())
+        self._weights: Array | None = None
+        matrix = self._find_matrix()
+        self._account(self._files[0], matrix)
+        self._matrix = self._without_weights(self._without_measurements(matrix))
+        self.labels = () if source.transpose else matrix.labels  # of the rows of A
         self.names = () if source.transpose else self._matrix.columns  # of the columns of A
         self.A: Matrix = self._load(self._files[0], self._matrix)
         if len(self.A.shape) != 2:
@@ -64,7 +75,8 @@ class ProblemFiles:
         Y = inputs.numbers_in("y", value.toarray() if sparse.issparse(value) else value)
         if len(variable.extent) <= 1:
             Y = Y.reshape(-1, 1)
-            if file.starts_with_zero and len(Y) == m + 1 and self._source.table.header is None:
+            bare_zero = variable.table is not None and variable.table.starts_with_zero
+            if bare_zero and len(Y) == m + 1 and self._source.table.header is None:
                 self._tell(f"{file.path.name}: took the 0 in its first line for a header")
                 Y = Y[1:]
         swapped = len(self._matrix.extent) == 1 and len(variable.extent) == 2
@@ -78,7 +90,45 @@ class ProblemFiles:
             else:
                 remedy = "y needs one row for each row of A."
             raise InputError(f"A is {m} x {n} but y is {' x '.join(map(str, Y.shape))}. {remedy}")
-        return Y
+        return Y[self._order_of(variable.labels)]
+
+    def weights(self) -> Array | None:
+        name = self._source.weights
+        if name is None or self._weights is not None:
+            return self._weights
+        file = self._files[-1]
+        if file.unnamed and (variable := file.variables[0]).columns:
+            column = _split_off(file, variable, name, "--weights")[0]
+            return column.load()[self._order_of(column.labels), 0]
+        return self.named(name)
+
+    def _order_of(self, labels: tuple[str, ...]) -> Any:
+        """The index that brings rows with these labels into the order of those of A."""
+        if len(labels) != len(self.labels) or labels == self.labels:
+            return slice(None)
+        places = {label: at for at, label in enumerate(labels)}
+        if len(places) == len(labels) and places.keys() == set(self.labels):
+            self._tell("the row labels of A and y are in different orders, so they were matched")
+            return [places[label] for label in self.labels]
+        ours, theirs = next(
+            pair for pair in zip(self.labels, labels, strict=True) if len(set(pair)) > 1
+        )
+        numbered = all(label.isdecimal() for label in (*labels, *self.labels))
+        if places.keys().isdisjoint(self.labels) or (numbered and _shifted(labels, self.labels)):
+            self._tell("A and y have different row labels, so their rows were paired by position")
+            return slice(None)
+        raise InputError(
+            f"The row labels of A and y do not match: A has {ours!r} where y has {theirs!r}. Give "
+            "both the same labels, or remove those of one."
+        )
+
+    def _account(self, file: DataFile, variable: Variable) -> None:
+        """Say once what was read of a table, and what was not."""
+        if variable.table is not None and id(variable.table.left_out) not in self._accounted:
+            self._accounted.add(id(variable.table.left_out))
+            where = file.path.name if file.unnamed else f"{file.path.name}, sheet {variable.name}"
+            for line in variable.table.account():
+                self._tell(f"{where}: {line}")
 
     def sparsity(self, given: int | None) -> int:
         k = self.stated_sparsity(given)
@@ -150,6 +200,7 @@ class ProblemFiles:
             raise InputError(
                 f"In {file.path}, {variable} holds no numbers. Choose another variable."
             )
+        self._account(file, variable)
         return file.load(variable)
 
     def _beside_matrix(self, file: DataFile, *names: str) -> Variable | None:
@@ -185,10 +236,16 @@ class ProblemFiles:
             self._tell("took the column y for the measurements")
         if title is None or not (file.unnamed or (table.columns and not file.find(title))):
             return table
-        values, at = file.load(table), _column_index(file, table, title)
-        self._column = Variable.holding(title, values[:, at])
-        rest = Variable.holding(table.name, np.delete(values, at, axis=1))
-        return replace(rest, columns=table.columns[:at] + table.columns[at + 1 :])
+        self._column, rest = _split_off(file, table, title, "--measurements")
+        return rest
+
+    def _without_weights(self, table: Variable) -> Variable:
+        name = self._source.weights
+        if name is None or not (name in table.columns or (self.one_table and not self.holds(name))):
+            return table
+        column, rest = _split_off(self._files[0], table, name, "--weights")
+        self._weights = column.load()[:, 0]
+        return rest
 
     def _find_measurements(self) -> Variable:
         file, title = self._files[-1], self._source.measurements
@@ -203,7 +260,8 @@ class ProblemFiles:
                 )
             if title is None or not table.columns:
                 return table
-            return Variable.holding(title, file.load(table)[:, _column_index(file, table, title)])
+            self._account(file, table)
+            return _split_off(file, table, title, "--measurements")[0]
         if title:
             return file.require(title)
         if variable := self._beside_matrix(file, "y", "Y"):
@@ -225,17 +283,44 @@ class ProblemFiles:
         return candidates[0]
 
 
-def _column_index(file: DataFile, table: Variable, title: str) -> int:
-    """By its title, or else by its number from 1."""
-    exact = [at for at, each in enumerate(table.columns) if each == title]
-    found = exact or [at for at, each in enumerate(table.columns) if each.lower() == title.lower()]
-    width = table.shape[1] if table.kind == "dense" and len(table.shape) == 2 else 0
-    if not found and title.isdecimal() and 1 <= int(title) <= width:
-        found = [int(title) - 1]
-    if len(found) != 1 or width < 2 - bool(table.columns):
-        titles = ", ".join(table.columns[:40]) or "without titles"
+def _shifted(first: Sequence[str], second: Sequence[str]) -> bool:
+    """Whether two lists of row numbers differ by a constant, as those of R and pandas do."""
+    return len({int(a) - int(b) for a, b in zip(first, second, strict=True)}) == 1
+
+
+def _split_off(
+    file: DataFile, variable: Variable, name: str, option: str
+) -> tuple[Variable, Variable]:
+    """One column of a matrix, and the rest."""
+    values = file.load(variable)
+    at = _column_index(file, variable, name, option)
+    table = variable.table or Table(values)
+    aliases = {key: place - (place > at) for key, place in table.aliases.items() if place != at}
+    names = table.names[:at] + table.names[at + 1 :]
+    column = replace(table, values=values[:, [at]], names=(name,), starts_with_zero=False)
+    rest = replace(table, values=np.delete(values, at, axis=1), names=names, aliases=aliases)
+    parts = Variable.of_table(name, column), Variable.of_table(variable.name, rest)
+    if variable.table is None:
+        return replace(parts[0], table=None), replace(parts[1], table=None)
+    return parts
+
+
+def _column_index(file: DataFile, variable: Variable, name: str, option: str) -> int:
+    """By its name, by another line of the header, or else by its number from 1."""
+    table, names = variable.table or Table(np.zeros(0)), variable.columns
+    found = [at for at, each in enumerate(names) if each == name]
+    found = found or [at for at, each in enumerate(names) if each.lower() == name.lower()]
+    found = found or [at for key, at in table.aliases.items() if key.lower() == name.lower()]
+    width = variable.shape[1] if variable.kind == "dense" and len(variable.shape) == 2 else 0
+    if not found and name.isdecimal() and 1 <= int(name) <= width:
+        found = [int(name) - 1]
+    for part in table.left_out if not found else ():
+        if part.what.startswith("column") and part.what.endswith(f"({name!r})"):
+            raise InputError(f"In {file.path}, {part.what} is no column of numbers: {part.why}.")
+    if len(found) != 1 or width < 2 - bool(names):
+        listed = ", ".join(names[:40]) or "without titles"
         raise InputError(
-            f"{file.path} has {len(found) or 'no'} columns named {title!r}. Give --measurements "
-            f"one title, or a number from 1 to {width}. The columns are: {titles}."
+            f"{file.path} has {len(found) or 'no'} columns named {name!r}. Give {option} one "
+            f"title, or a number from 1 to {width}. The columns are: {listed}."
         )
     return found[0]

@@ -6,7 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -16,15 +16,18 @@ from scipy import sparse
 from scipy.io import loadmat, whosmat
 
 from hbot.errors import HbotError, InputError, TooLargeError
-from hbot_verify.files import limits, mat5, matrix_market, octave_text, table
-from hbot_verify.files.table import TableOptions
+from hbot_verify.files import limits, mat5, matrix_market, octave_text
+from hbot_verify.files.tables import columnar, text
+from hbot_verify.files.tables.table import Table, TableOptions
+from hbot_verify.files.unpacking import STANDARD_INPUT, Unpacked
 from hbot_verify.files.variable import Variable
 
 _LISTED = 40
+_MATRIX_MARKET_SIZES = r"(\s*%.*\n)*\s*\d+([ \t]+\d+){1,2}\s*\n"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = {
     b"Octave-1-": "Octave's binary format. Save it with save -v7",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"FEA1": "an old Feather file. Save it again with a current pyarrow",
     b"\x80\x04": "a Python pickle, which is unsafe to open. Save the arrays with numpy.savez",
     b"\x80\x05": "a Python pickle, which is unsafe to open. Save the arrays with numpy.savez",
 }
@@ -34,10 +37,12 @@ _OTHER_FORMATS = {
 class DataFile:
     path: Path
     variables: list[Variable]
-    notes: list[str] = field(default_factory=list)
     unnamed: bool = False  # the format holds one bare array
-    starts_with_zero: bool = False  # see Table
-    ignored: set[str] = field(default_factory=set)
+    unpacked: Unpacked | None = None  # keeps a temporary copy alive
+
+    @property
+    def ignored(self) -> set[str]:
+        return {name for each in self.variables if each.table for name in each.table.ignored}
 
     def find(self, *names: str, indexed: bool = True) -> Variable | None:
         """The first of these names that one variable has, at the top or as a field of a struct.
@@ -85,40 +90,46 @@ class DataFile:
 
 def open_data(path: Path, options: TableOptions | None = None) -> DataFile:
     with _damage_reported(path):
-        if not path.is_file():
+        if not (path == STANDARD_INPUT or path.is_file() or path.is_fifo()):
             raise InputError(f"{path} is not a file. Check the name and the folder.")
-        with path.open("rb") as stream:
-            head = stream.read(1024)
-        for magic, what in _OTHER_FORMATS.items():
-            if head.startswith(magic):
-                raise InputError(f"{path} is {what}.")
-        if b"\x89HDF" in (head[:4], head[512:516]):
-            if not head.startswith(b"MATLAB"):
-                raise InputError(
-                    f"{path} is plain HDF5, not a MAT file. Save it with -v7 or -v7.3."
-                )
-            from hbot_verify.files import mat73
+        unpacked = Unpacked(path)
+        shown = Path("standard input") if path == STANDARD_INPUT else path
+        file = _open_plain(unpacked.path, shown, options or TableOptions())
+    file.path, file.unpacked = shown, unpacked
+    return file
 
-            return DataFile(path, list(mat73.variables(path)))
-        if head.startswith(b"\x93NUMPY"):
-            with path.open("rb") as stream:
-                variable = _npy_variable(
-                    path.stem, stream, partial(np.load, path, allow_pickle=False)
-                )
-            return DataFile(path, [variable], unnamed=True)
-        options = options or TableOptions()
-        if head.startswith((b"PK\3\4", b"PK\5\6")):
-            with zipfile.ZipFile(path) as archive:
-                is_workbook = "xl/workbook.xml" in archive.namelist()
-            return _read_workbook(path, options) if is_workbook else _read_npz(path)
-        if head.startswith(_OLD_WORKBOOK):
-            return _read_workbook(path, options)
-        if head[124:128] in (b"\0\1IM", b"\1\0MI"):
-            return DataFile(path, list(mat5.Mat5(path).variables()))
-        encoding = _encoding(head)
-        if encoding is None:
-            return DataFile(path, list(_read_mat4(path)))
-        return _read_text(path, encoding, options)
+
+def _open_plain(path: Path, shown: Path, options: TableOptions) -> DataFile:
+    """`shown` is the name that the user knows the file by."""
+    with path.open("rb") as stream:
+        head = stream.read(1024)
+    for magic, what in _OTHER_FORMATS.items():
+        if head.startswith(magic):
+            raise InputError(f"{shown} is {what}.")
+    for magic, form in columnar.MAGIC.items():
+        if head.startswith(magic) and b"\0" in head:
+            return _one_table(shown, shown.stem, columnar.read(path, shown, form, options))
+    if b"\x89HDF" in (head[:4], head[512:516]):
+        from hbot_verify.files import hdf5
+
+        read = hdf5.variables if head.startswith(b"MATLAB") else hdf5.plain_variables
+        return DataFile(shown, list(read(path)))
+    if head.startswith(b"\x93NUMPY"):
+        with path.open("rb") as stream:
+            variable = _npy_variable(shown.stem, stream, partial(np.load, path, allow_pickle=False))
+        return DataFile(shown, [variable], unnamed=True)
+    if head.startswith((b"PK\3\4", b"PK\5\6")):
+        with zipfile.ZipFile(path) as archive:
+            is_workbook = {"xl/workbook.xml", "content.xml"} & set(archive.namelist())
+        return _read_workbook(path, shown, options) if is_workbook else _read_npz(path)
+    if head.startswith(_OLD_WORKBOOK):
+        return _read_workbook(path, shown, options)
+    if head[124:128] in (b"\0\1IM", b"\1\0MI"):
+        return DataFile(shown, list(mat5.Mat5(path).variables()))
+    encoding = _encoding(head)
+    if encoding is None:
+        return DataFile(shown, list(_read_mat4(path)))
+    return _read_text(path, shown, encoding, options)
 
 
 @contextmanager
@@ -141,7 +152,7 @@ def _damage_reported(path: Path) -> Iterator[None]:
 
 
 def _encoding(head: bytes) -> str | None:
-    """None for a binary file. Numbers are ASCII, so a legacy code page can only garble titles."""
+    """None for a binary file."""
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -153,60 +164,70 @@ def _encoding(head: bytes) -> str | None:
     return None
 
 
-def _read_text(path: Path, encoding: str, options: TableOptions) -> DataFile:
+def _read_text(path: Path, shown: Path, encoding: str, options: TableOptions) -> DataFile:
     if path.stat().st_size > limits.MAX_TEXT_BYTES:
         raise TooLargeError(
-            f"{path} is past the limit of {limits.MAX_TEXT_BYTES // 10**6} MB for text. Save it as "
-            ".mat or .npy."
+            f"{shown} is past the limit of {limits.MAX_TEXT_BYTES // 10**6} MB for text. Save it "
+            "as .mat or .npy."
         )
+    if encoding == "utf-8-sig" and not _is_utf8(path):
+        encoding = "cp1252"
     with path.open(encoding=encoding, errors="replace") as stream:
         start = stream.read(4096)
         stream.seek(0)
         if "# name: " in start and "\n# type: " in start:
-            return DataFile(path, list(octave_text.parse(stream.read())))
+            return DataFile(shown, list(octave_text.parse(stream.read())))
         if matrix_market.has_banner(start):
-            matrix = matrix_market.parse(stream, str(path))
-            return DataFile(path, [Variable.holding(path.stem, matrix)], unnamed=True)
-        if path.suffix.lower() == ".mtx" and re.match(
-            r"(\s*%.*\n)*\s*\d+([ \t]+\d+){1,2}\s*\n", start
-        ):
+            matrix = matrix_market.parse(stream, str(shown))
+            return DataFile(shown, [Variable.holding(shown.stem, matrix)], unnamed=True)
+        if ".mtx" in shown.name.lower() and re.match(_MATRIX_MARKET_SIZES, start):
             raise InputError(
-                f"{path} has no Matrix Market banner. Add its first line, such as %%MatrixMarket "
+                f"{shown} has no Matrix Market banner. Add its first line, such as %%MatrixMarket "
                 "matrix coordinate real general, or rename a plain table to .txt."
             )
-        found = table.parse(stream, str(path), options)
-    return _one_table(path, path.stem, found)
+        return _one_table(shown, shown.stem, text.parse(_lines(stream, shown), str(shown), options))
 
 
-def _one_table(path: Path, name: str, found: table.Table) -> DataFile:
-    notes = [f"{path.name}: {note}" for note in found.notes]
-    return DataFile(
-        path, [_table_variable(name, found)], notes, True, found.starts_with_zero, found.ignored
-    )
+def _is_utf8(path: Path) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with path.open("rb") as stream:
+        try:
+            while block := stream.read(2**20):
+                decoder.decode(block)
+        except UnicodeDecodeError:
+            return False
+    return True
 
 
-def _table_variable(name: str, found: table.Table) -> Variable:
-    return Variable(name, found.values.shape, "dense", lambda: found.values, found.titles)
+def _lines(stream: IO[str], shown: Path) -> Iterator[str]:
+    while line := stream.readline(limits.MAX_LINE_CHARACTERS):
+        if len(line) == limits.MAX_LINE_CHARACTERS:
+            raise TooLargeError(
+                f"{shown} has a line past the limit of {len(line):,} characters. Save it as .npy."
+            )
+        yield line
 
 
-def _read_workbook(path: Path, options: TableOptions) -> DataFile:
-    from hbot_verify.files import workbook
+def _one_table(shown: Path, name: str, table: Table) -> DataFile:
+    return DataFile(shown, [Variable.of_table(name, table)], unnamed=True)
 
-    sheets = list(workbook.sheets(path, options))
+
+def _read_workbook(path: Path, shown: Path, options: TableOptions) -> DataFile:
+    from hbot_verify.files.tables import workbook
+
+    sheets = list(workbook.sheets(path, shown, options))
     if len(sheets) == 1:
         name, found = sheets[0]
         if isinstance(found, str):
             raise InputError(found)
-        return _one_table(path, name, found)
-    file = DataFile(path, [])
-    for name, found in sheets:
-        if isinstance(found, str):
-            file.variables.append(Variable.unreadable(name, found))
-        else:
-            file.variables.append(_table_variable(name, found))
-            file.ignored |= found.ignored
-            file.notes += [f"{path.name}, sheet {name}: {note}" for note in found.notes]
-    return file
+        return _one_table(shown, name, found)
+    variables = [
+        Variable.unreadable(name, found)
+        if isinstance(found, str)
+        else Variable.of_table(name, found)
+        for name, found in sheets
+    ]
+    return DataFile(shown, variables)
 
 
 def _read_mat4(path: Path) -> Iterator[Variable]:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from hbot_verify.files import limits
+from hbot_verify.files.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Variable:
     shape: tuple[int, ...]
     kind: str  # "dense", "sparse", or what else it is, such as "text" or "cell"
     fetch: Callable[[], Any] = field(default=lambda: None, repr=False)
-    columns: tuple[str, ...] = ()  # the titles of a table
+    table: Table | None = None  # with its names, its labels and what was left out
     fault: str | None = None  # why it cannot be read, which matters only if it is needed
 
     @classmethod
@@ -33,6 +34,18 @@ class Variable:
             return cls(name, value.shape, "sparse", lambda: value)
         numeric = isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
         return cls(name, np.shape(value), "dense" if numeric else "not numeric", lambda: value)
+
+    @classmethod
+    def of_table(cls, name: str, table: Table) -> "Variable":
+        return cls(name, table.values.shape, "dense", lambda: table.values, table)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.table.names if self.table else ()
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.table.labels if self.table else ()
 
     @property
     def numeric(self) -> bool:

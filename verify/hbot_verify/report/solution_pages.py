@@ -19,7 +19,7 @@ _K_FROM = {
     "given": "given",
     "noise": "the fewest found to fit within the noise",
     "exact fit": "the fewest found to fit exactly",
-    "criterion": "chosen by an information criterion",
+    "criterion": "chosen from the data",
 }
 _LISTED, _DRAWN = 200, 6  # entries of x, and columns of y
 
@@ -40,6 +40,7 @@ def summary(solution: Solution, truth: Array | None) -> str:
         fit += f", relative error {solution.error(truth):.2g} against the file's x"
     if isinstance(found, hbot.Recovery):
         method = f", found by {found.method}" if found.k else ""
+        method += ", shrunk" * found.shrunk + ", stopped at the time limit" * (not found.finished)
         return f"k = {found.k} ({_K_FROM[found.k_from]}){method}, {fit}"
     if not (found.centered and found.certified) and not ALGORITHMS[solution.algorithm].inexact:
         fit += ", S2 not at the centre" if found.certified else ", S2 NOT CERTIFIED"

@@ -1,6 +1,35 @@
 """Plain text for terminals."""
 
+import unicodedata
 from collections.abc import Sequence
+
+_SPELLINGS = {
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "−": "-",
+    "‖": "||",
+    "√": "sqrt",
+    "♯": "#",
+    "→": "->",
+}
+_SPELLINGS |= {"∞": "inf", "∘": "o", "∖": "\\", "′": "'", "×": "x", "–": "-", "≈": "~", "·": "*"}
+
+
+def spelled_out(error: UnicodeError) -> tuple[str, int]:
+    """A handler for codecs: δ₃ₖ ≤ γ becomes delta3k <= gamma."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_spelled, error.object[error.start : error.end])), error.end
+
+
+def _spelled(character: str) -> str:
+    plain = unicodedata.normalize("NFKD", character)[0]
+    name = unicodedata.name(plain, "")
+    if name.startswith("GREEK"):
+        return name.split()[-1].lower().replace("lamda", "lambda")
+    if character in _SPELLINGS or plain in _SPELLINGS:
+        return _SPELLINGS.get(character) or _SPELLINGS[plain]
+    return plain if plain.isascii() else character.encode("ascii", "backslashreplace").decode()
 
 
 def printable(text: str) -> str:

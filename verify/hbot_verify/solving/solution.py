@@ -16,9 +16,8 @@ class Solution:
     found: hbot.Result | hbot.Recovery
     fit: Array  # what it predicts for y
     seconds: float
-    settings: dict[str, Any] = field(
-        default_factory=dict
-    )  # k, alpha, beta and omega, if it has any
+    settings: dict[str, Any] = field(default_factory=dict)  # such of k, alpha, beta, omega as apply
+    weights: Array | None = None
 
     @property
     def x(self) -> Array:
@@ -34,11 +33,14 @@ class Solution:
 
     @property
     def residual_norm(self) -> float:
-        return norm(self.y - self.fit)
+        return norm(self._weighted(self.y - self.fit))
 
     @property
     def relative_residual(self) -> float:
-        return self.residual_norm / (norm(self.y) or 1)
+        return self.residual_norm / (norm(self._weighted(self.y)) or 1)
+
+    def _weighted(self, z: Array) -> Array:
+        return z if self.weights is None else np.sqrt(np.ravel(self.weights)) * z
 
     def error(self, truth: Array) -> float:
         """Relative. With a basis, the file may hold the coefficients or the signal."""
@@ -50,16 +52,23 @@ class Solution:
         found, common = self.found, {"x": self.x, "residual_norm": self.residual_norm}
         common |= {name: float(value) for name, value in self.settings.items()}
         if isinstance(found, hbot.Recovery):
-            return common | {
-                "k": float(found.k),
-                "k_from": found.k_from,
-                "method": found.method,
-                "signal": found.signal,
-                "intercept": found.intercept,
-                "ambiguous": found.ambiguous,
-                "path_k": np.array(list(found.path), float),
-                "path_residual_norms": np.array(list(found.path.values())),
-            }
+            return (
+                common
+                | {
+                    "k": float(found.k),
+                    "k_from": found.k_from,
+                    "method": found.method,
+                    "signal": found.signal,
+                    "intercept": found.intercept,
+                    "ambiguous": found.ambiguous,
+                    "shrunk": found.shrunk,
+                    "finished": found.finished,
+                    "path_k": np.array(list(found.path), float),
+                    "path_residual_norms": np.array(list(found.path.values())),
+                    "path_intercepts": found.path_intercepts,
+                }
+                | _path_entries(found)
+            )
         return common | {
             "iterations": float(found.iterations),
             "stop_reason": str(found.stop_reason),
@@ -68,3 +77,13 @@ class Solution:
             "residual_norms": found.residual_norms,
             "best_x": found.best_x,
         }
+
+
+def _path_entries(found: hbot.Recovery) -> dict[str, Array]:
+    """The coefficients of the path, as MATLAB's sparse(rows, columns, values) takes them."""
+    entries = found.path_x.tocoo()
+    return {
+        "path_rows": entries.row + 1.0,
+        "path_columns": entries.col + 1.0,
+        "path_values": entries.data,
+    }

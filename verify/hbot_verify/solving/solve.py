@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ import hbot
 from hbot.core.linear import Array, Matrix
 from hbot.operators.pictures import stacked
 from hbot.paper.stopping import System
+from hbot.recovery.arguments import Named
 from hbot_verify.files.traces import Run
 from hbot_verify.solving.solution import Solution
 
@@ -29,6 +31,9 @@ def solve_together(
     start, count = time.perf_counter(), Y.shape[1]
     found = getattr(hbot, algorithm)(A, Y, k, **arguments)
     seconds = time.perf_counter() - start
+    if isinstance(found, hbot.Recovery) and count > 1:
+        found = [_one_column(found, column) for column in range(count)]
+    A = A.matrix if isinstance(A, Named) else A
     given = {"k": k} | {name: arguments.get(name) for name in ("alpha", "beta", "omega")}
     return [
         Solution(
@@ -37,10 +42,23 @@ def solve_together(
             found=each,
             fit=A @ getattr(each, "signal", each.x) + getattr(each, "intercept", 0),
             seconds=seconds / count,
+            weights=arguments.get("sample_weight"),
             settings={name: value for name, value in given.items() if value is not None},
         )
         for y, each in zip(Y.T, found if count > 1 else [found], strict=True)
     ]
+
+
+def _one_column(joint: hbot.Recovery, column: int) -> hbot.Recovery:
+    x, chosen = joint.x[:, column], slice(column, None, joint.x.shape[1])
+    return replace(
+        joint,
+        x=x,
+        signal=x if joint.signal is joint.x else joint.signal[:, column],
+        intercept=joint.intercept[column].item(),
+        path_x=joint.path_x[:, chosen],
+        path_intercepts=joint.path_intercepts[chosen],
+    )
 
 
 def built_in_basis(name: str, n: int) -> Matrix:

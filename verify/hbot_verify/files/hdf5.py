@@ -1,4 +1,4 @@
-"""MAT files of version 7.3, which are HDF5."""
+"""HDF5 files: MAT files of version 7.3, Octave's, and plain ones."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -27,6 +27,36 @@ def variables(path: Path) -> Iterator[Variable]:
                 yield Variable.unreadable(name, str(error))
             except (OSError, ValueError, KeyError, TypeError) as error:
                 yield Variable.unreadable(name, f"{name} is damaged ({error}). Save it again.")
+
+
+def plain_variables(path: Path) -> list[Variable]:
+    """Each dataset, under its path with points for slashes."""
+    with h5py.File(path, "r") as file:
+        return list(_datasets(path, file, "", limits.Budget(path.name), 1))
+
+
+def _datasets(
+    path: Path, group: Any, prefix: str, budget: limits.Budget, depth: int
+) -> Iterator[Variable]:
+    members = _members(group)
+    budget.open(len(members), depth)
+    for key in members:
+        node, name = group[key], prefix + key
+        by_octave = "OCTAVE_NEW_FORMAT" in node.attrs  # its arrays are in column order
+        node = node["value"] if by_octave and "value" in _members(node) else node
+        if isinstance(node, h5py.Group):
+            yield from _datasets(path, node, f"{name}.", budget, depth + 1)
+        elif isinstance(node, h5py.Dataset) and node.shape is not None:
+            numeric = node.dtype.kind in "biufc" or node.dtype.names == ("real", "imag")
+            shape = node.shape[::-1] if by_octave else node.shape
+            fetch = partial(_plain_array, path, node.name, by_octave)
+            yield Variable(name, shape, "dense" if numeric else "not numeric", fetch)
+
+
+def _plain_array(path: Path, name: str, transposed: bool) -> Any:
+    with h5py.File(path, "r") as file:
+        value = np.asarray(_stored(file[name]))
+    return value.T if transposed else value
 
 
 def _members(group: Any) -> list[str]:

@@ -1,0 +1,68 @@
+"""Excel and OpenDocument workbooks: each sheet is a table, under the sheet's name."""
+
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from python_calamine import CalamineWorkbook
+
+from hbot.errors import InputError
+from hbot_verify.files import limits
+from hbot_verify.files.tables.body import read_records
+from hbot_verify.files.tables.sheet_xml import Faults, scan, too_large
+from hbot_verify.files.tables.table import Record, Table, TableOptions
+
+
+def sheets(path: Path, shown: Path, options: TableOptions) -> Iterator[tuple[str, Table | str]]:
+    """Each sheet that is not empty, with its table or with the reason why it is none."""
+    zipped = zipfile.is_zipfile(path)
+    if not zipped and path.stat().st_size > limits.MAX_WORKBOOK_BYTES:
+        raise too_large(shown, f"{limits.MAX_WORKBOOK_BYTES // 10**6} MB")
+    faults = scan(path, shown) if zipped else None
+    with path.open("rb") as stream:
+        book = CalamineWorkbook.from_filelike(stream)
+    options = replace(options, decimal=None)  # a sheet's numbers have no mark
+    for name in book.sheet_names:
+        sheet = book.get_sheet_by_name(name)
+        if sheet.height * sheet.width > limits.MAX_WORKBOOK_CELLS:
+            raise too_large(shown, f"{limits.MAX_WORKBOOK_CELLS:,} cells")
+        if sheet.start is None and not (faults and faults.get(name)):
+            continue
+        rows, corner = sheet.to_python() if sheet.start else [], sheet.start or (0, 0)
+        found = _blank_edges(rows, corner) if faults is None else faults.get(name, {})
+        try:
+            source = f"the sheet {name!r} of {shown}"
+            yield name, read_records(_records(rows, corner, found), source, options)
+        except InputError as error:
+            yield name, str(error)
+
+
+def _records(rows: list[list[Any]], corner: tuple[int, int], faults: Faults) -> Iterator[Record]:
+    """The library gives errors and formulas without a value as blanks or zeros. They go back in."""
+    top, left = corner
+    places = [at for row in faults.values() for at in row]
+    first = min([left, *places]) if rows else min(places)
+    width = max([left + len(rows[0]) if rows else 0, *(at + 1 for at in places)]) - first
+    for row in sorted({*range(top, top + len(rows)), *faults}):
+        cells = [""] * width
+        if 0 <= row - top < len(rows):
+            cells[left - first : left - first + len(rows[0])] = map(_text, rows[row - top])
+        for at, text in faults.get(row, {}).items():
+            cells[at - first] = text
+        if any(cells):
+            yield Record(row + 1, cells)
+
+
+def _blank_edges(rows: list[list[Any]], corner: tuple[int, int]) -> Faults:
+    """In an .xls file, a blank column at the edge of the used range holds errors."""
+    edges = [at for at in {0, len(rows[0]) - 1} if all(row[at] == "" for row in rows)]
+    errors = dict.fromkeys((corner[1] + at for at in edges), "#ERROR!")
+    return dict.fromkeys(range(corner[0], corner[0] + len(rows)), errors) if errors else {}
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    return str(cell).strip()
