@@ -58,6 +58,15 @@ def verify(session: nox.Session) -> None:
 
 
 @nox.session
+def coq(session: nox.Session) -> None:
+    """The Coq proofs of the theorems, and that their constants are those of the Python."""
+    if shutil.which("coqc") is None:
+        session.skip("Coq is not installed")
+    session.install("-e", ".")
+    session.run("python", "tools/check_coq.py", *session.posargs)
+
+
+@nox.session
 def mutation(session: nox.Session) -> None:
     """Does the quick `hbot verify` notice each small change to the theory's formulas?"""
     session.install("-e", ".")

@@ -11,7 +11,9 @@ from sklearn.linear_model import lars_path, orthogonal_mp
 import hbot
 from hbot.core.linear import Array, Indices, norm
 from hbot.paper.steps import largest, pursue
-from hbot.recovery.exchange import Span, exchanged
+from hbot.recovery.budget import SECOND, Budget
+from hbot.recovery.methods.span import Span, exchanged
+from hbot.recovery.problem import prepare
 
 
 def misfit(A: Array, y: Array, support: Indices) -> float:
@@ -37,7 +39,9 @@ def omp(A: Array, y: Array, k: int, noise: float) -> Indices:
 
 
 def omp_with_exchanges(A: Array, y: Array, k: int, noise: float) -> Indices:
-    return exchanged(Span(A, y, omp(A, y, k, noise)), 0.0, 1000).support
+    facts = {"nonnegative": False, "is_signal": False, "redundant": False}
+    problem = prepare(A, y[:, None], np.ones(len(y)), False, Budget(), **facts)
+    return exchanged(Span(problem, omp(A, y, k, noise)), SECOND).support
 
 
 def lasso(A: Array, y: Array, k: int, noise: float) -> Indices:

@@ -24,7 +24,7 @@ LAYERS = {
         "certificates projection", "problem", "native", "external", "solvers", "binary relaxed",
     ],
     "verify/hbot_verify": [
-        "planted isometry", "theory files", "experiments conformance", "solving", "report", "cli",
+        "planted isometry", "files", "theory", "experiments conformance", "solving", "report", "cli",
         "__main__",
     ],
 }  # fmt: skip

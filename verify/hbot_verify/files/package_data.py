@@ -9,4 +9,4 @@ def data_folder(name: str) -> Path:
     installed = package / "data" / name
     if installed.is_dir():
         return installed
-    return package.parents[1] / ("reference" if name == "matlab" else "data") / name
+    return package.parents[1] / {"matlab": "reference", "coq": "verify"}.get(name, "data") / name

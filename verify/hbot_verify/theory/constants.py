@@ -1,6 +1,6 @@
-"""The constants of Theorems 1 and 2, one formula each, under the paper's names.
+"""The constants of Theorems 1 and 2, under the paper's names, and of the improved theorem.
 
-`proofs/` runs these very functions on symbols.
+`coq.py` and `proofs/` run these very functions on symbols.
 """
 
 from dataclasses import dataclass
@@ -54,19 +54,73 @@ def excess(omega: Real | None, pursuit: bool, gamma: Real) -> Real:
     return G(omega, gamma) - 1
 
 
-def gamma_star(omega: int | None = None) -> float:
-    """The RIC threshold of Theorem 1 or, given omega, that of Theorem 2(i) for HBROT."""
-    return _root(None if omega is None else inputs.whole_number("omega", omega, 1), False)
+def improved_gain(pursuit: bool, delta_k: Real, delta_2k: Real, omega: Real) -> Real:
+    """The factor by which S2 and S3 can enlarge the error that S1 leaves."""
+    c1 = sqrt((1 + delta_k) / (1 - delta_k))
+    c2 = 1 + omega * delta_2k / (1 - delta_k)
+    if pursuit:
+        return sqrt(c1**2 + c2**2) / sqrt(1 - delta_2k**2)
+    return (sqrt((c1 + 1) ** 2 + c2**2) + sqrt((c1 - 1) ** 2 + c2**2)) / 2
 
 
-def gamma_sharp(omega: int) -> float:
-    """The RIC threshold of Theorem 2(ii), for HBROTP."""
-    return _root(inputs.whole_number("omega", omega, 1), True)
+def improved_excess(omega: Real, pursuit: bool, gamma: Real) -> Real:
+    """Zero at the threshold of the improved theorem."""
+    return improved_gain(pursuit, gamma, gamma, omega) * gamma - 1
+
+
+def gamma_star(omega: int | None = None, improved: bool = False) -> float:
+    """The threshold on the restricted isometry constant for HBOT and HBOTP, or for HBROT.
+
+    Parameters
+    ----------
+    omega : int, optional
+        Without it, the result is the threshold of Theorem 1 on delta_(k+s(k)). With it, the result
+        is that of Theorem 2(i) on delta_3k.
+    improved : bool
+        Whether to give the threshold of the improved theorem in place of that of Theorem 2(i).
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from hbot_verify import gamma_star
+    >>> [round(each, 4) for each in (gamma_star(), gamma_star(1), gamma_star(1, improved=True))]
+    [0.2275, 0.2119, 0.4121]
+    """
+    if omega is None:
+        return _root(None, False, False)
+    return _root(inputs.whole_number("omega", omega, 1), False, bool(improved))
+
+
+def gamma_sharp(omega: int, improved: bool = False) -> float:
+    """The threshold on delta_3k for HBROTP.
+
+    Parameters
+    ----------
+    omega : int
+        The number of compressions in each iteration.
+    improved : bool
+        Whether to give the threshold of the improved theorem in place of that of Theorem 2(ii).
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from hbot_verify import gamma_sharp
+    >>> round(gamma_sharp(1), 4), round(gamma_sharp(1, improved=True), 4)
+    (0.2079, 0.403)
+    """
+    return _root(inputs.whole_number("omega", omega, 1), True, bool(improved))
 
 
 @cache
-def _root(omega: int | None, pursuit: bool) -> float:
-    return float(brentq(partial(excess, omega, pursuit), 0.0, 0.5, xtol=1e-18, rtol=1e-15))
+def _root(omega: int | None, pursuit: bool, improved: bool) -> float:
+    function = partial(improved_excess if improved else excess, omega, pursuit)
+    return float(brentq(function, 0.0, 0.5, xtol=1e-18, rtol=1e-15))
 
 
 def rate(b1: Real, b2: Real) -> Real:
@@ -150,3 +204,21 @@ def recursion_2(c: dict[str, Real], delta: Deltas, pursuit: bool) -> Triple:
         return c["b_1"], c["b_2"], c["b_3"]
     z, pursuit_noise = c["z_k"], sqrt(1 + delta.k) / (1 - delta.k2)
     return c["b_1"] / z, c["b_2"] / z, c["b_3"] / z + pursuit_noise
+
+
+def improved_theorem(
+    delta: Deltas, alpha: Real, beta: Real, omega: Real, pursuit: bool
+) -> dict[str, Real] | None:
+    """e_(p+1) <= b_1 e_p + b_2 e_(p-1) + b_3 |nu'| + b_4 eps, for solves of S2 within eps."""
+    if delta.k2 >= 1:
+        return None
+    gain = improved_gain(pursuit, delta.k, delta.k2, omega)
+    b_4 = omega / sqrt(1 - delta.k) / (sqrt(1 - delta.k2**2) if pursuit else 1)
+    pursuit_noise = sqrt(1 + delta.k) / (1 - delta.k2) if pursuit else 0
+    return {
+        "gain": gain,
+        "b_1": gain * (abs(1 - alpha + beta) + alpha * delta.k3),
+        "b_2": gain * beta,
+        "b_3": gain * alpha * sqrt(1 + delta.k2) + 2 * b_4 + pursuit_noise,
+        "b_4": b_4,
+    }

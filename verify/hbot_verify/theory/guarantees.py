@@ -1,4 +1,4 @@
-"""What Theorems 1 and 2 promise, given bounds on the RICs."""
+"""What the theorems promise, given bounds on the RICs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,9 +11,10 @@ from hbot.paper.driver import check_parameters
 from hbot.registry import ALGORITHMS, LISTINGS
 from hbot_verify.theory import constants
 from hbot_verify.theory.constants import Deltas
-from hbot_verify.theory.regions import Region, region_1, region_2
+from hbot_verify.theory.regions import Region, improved_region, region_1, region_2
 
 _COVERED = tuple(name for name, each in ALGORITHMS.items() if each.theorem)
+IMPROVED = "Improved theorem"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,13 +46,17 @@ class Guarantee:
         return constants.decay_bound(self.recursion, self.theta, power, error_0, error_1, noise)
 
 
-def hypothesis(algorithm: str, k: int, omega: int) -> tuple[str, int, float]:
+def hypothesis(
+    algorithm: str, k: int, omega: int, improved: bool = False
+) -> tuple[str, int, float]:
     """The theorem, the order of its RIC, and the threshold."""
     if ALGORITHMS[algorithm].theorem == 1:
         return "Theorem 1", k + constants.s(k), constants.gamma_star()
     if LISTINGS[algorithm].pursuit:
-        return "Theorem 2(ii)", 3 * k, constants.gamma_sharp(omega)
-    return "Theorem 2(i)", 3 * k, constants.gamma_star(omega)
+        name, threshold = "Theorem 2(ii)", constants.gamma_sharp(omega, improved)
+    else:
+        name, threshold = "Theorem 2(i)", constants.gamma_star(omega, improved)
+    return IMPROVED if improved else name, 3 * k, threshold
 
 
 def ordered_deltas(deltas: Mapping[int, Any], n: int, k: int) -> Deltas:
@@ -79,18 +84,45 @@ def guarantee(
     alpha: float | None = None,
     beta: float | None = None,
     omega: int = 1,
+    improved: bool = False,
 ) -> Guarantee:
-    """The theorem for an algorithm. alpha and beta default to the algorithm's own.
+    """What a theorem promises for an algorithm, given bounds on the isometry constants.
 
-    `deltas` maps an order to an upper bound on its RIC, or to a result of `ric`. Theorem 1 uses the
-    orders k and k + s(k), and Theorem 2 the orders k, 2k and 3k.
+    Parameters
+    ----------
+    algorithm : str
+        One of hbot, hbotp, hbrot and hbrotp, or of ot, otp, rot and rotp.
+    deltas : mapping
+        From an order to an upper bound on its constant, or to a result of `ric`. Theorem 1 uses
+        the orders k and k + s(k), and the others use k, 2k and 3k.
+    n, k : int
+        The number of columns, and the sparsity.
+    alpha, beta : float, optional
+        The step size and the momentum. They default to the algorithm's own.
+    omega : int
+        The number of compressions in each iteration.
+    improved : bool
+        Whether to use the improved theorem in place of Theorem 2. Theorem 1 has no improved form.
+
+    Returns
+    -------
+    Guarantee
+
+    Examples
+    --------
+    >>> from hbot_verify import guarantee
+    >>> settings = {"n": 64, "k": 2, "alpha": 1, "beta": 0}
+    >>> guarantee("hbrotp", {6: 0.3}, **settings).admissible
+    False
+    >>> round(guarantee("hbrotp", {6: 0.3}, **settings, improved=True).theta, 3)
+    0.621
     """
     algorithm = inputs.one_of("algorithm", algorithm, _COVERED)
     listing, n = LISTINGS[algorithm], inputs.whole_number("n", n, 1)
     k = inputs.whole_number("k", k, 1, n)
     alpha, beta = listing.alpha if alpha is None else alpha, listing.beta if beta is None else beta
     alpha, beta, omega = check_parameters(algorithm, alpha, beta, omega)
-    theorem, order, threshold = hypothesis(algorithm, k, omega)
+    theorem, order, threshold = hypothesis(algorithm, k, omega, improved)
     delta, first_theorem = ordered_deltas(deltas, n, k), ALGORITHMS[algorithm].theorem == 1
     decisive = delta.ks if first_theorem else delta.k3
     if decisive == inf:
@@ -103,6 +135,10 @@ def guarantee(
             noise = c.pop("noise")
             c["C_2"] = noise / (1 - c["theta"]) if c["theta"] < 1 else inf
             region = region_1(c["eta"], delta.ks) if decisive < threshold else None
+    elif improved:
+        if c := constants.improved_theorem(delta, alpha, beta, omega, listing.pursuit):
+            recursion = c["b_1"], c["b_2"], c["b_3"]
+            region = improved_region(c["gain"], delta.k3) if decisive < threshold else None
     elif c := constants.theorem_2(delta, constants.xi_sigma(n, k), alpha, beta, omega):
         recursion = constants.recursion_2(c, delta, listing.pursuit)
         region = region_2(c, listing.pursuit) if decisive < threshold else None

@@ -59,10 +59,19 @@ class Region:
 
 def region_1(eta: float, delta: float) -> Region:
     """(3.6), with the delta of order k + s(k)."""
-    alpha_max = (1 + 1 / eta) / (1 + sqrt(5) * delta)
-    alpha_min = (1 - 1 / eta) / (1 - sqrt(5) * delta)
+    return _contracting("(3.6)", eta, sqrt(5) * delta)
+
+
+def improved_region(gain: float, delta_3k: float) -> Region:
+    return _contracting("the improved region", gain, delta_3k)
+
+
+def _contracting(equation: str, gain: float, slope: float) -> Region:
+    """Where gain (|1 - alpha + beta| + slope alpha + beta) < 1."""
+    alpha_max = (1 + 1 / gain) / (1 + slope)
+    alpha_min = (1 - 1 / gain) / (1 - slope)
     return Region(
-        equation="(3.6)", alpha_min=alpha_min, alpha_max=alpha_max, beta_max=alpha_max - 1
+        equation=equation, alpha_min=alpha_min, alpha_max=alpha_max, beta_max=alpha_max - 1
     )
 
 

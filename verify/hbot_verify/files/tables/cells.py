@@ -18,6 +18,7 @@ _REAL = re.compile(
 )
 _ACCOUNTING = re.compile(rf"\(({_CURRENCY}.*)\)|({_CURRENCY})\s*\((.*)\)")
 _IMAGINARY = re.compile(r"(?<=[\d.])\s*\*?[ij]m?(?=\)?$)", re.IGNORECASE)
+_NEGATIVE = re.compile(r"\(\d+[.,][\d.,]+\)|\d[\d.,]*-")  # too unusual to guess, but no text
 _MINUS = str.maketrans("−–", "--")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # decimals, or thousands
 
@@ -74,7 +75,7 @@ def is_missing(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    return bool(cell) and not is_number(cell) and not is_missing(cell)
+    return bool(cell) and not (is_number(cell) or is_missing(cell) or _NEGATIVE.fullmatch(cell))
 
 
 def is_word(cell: str) -> bool:

@@ -276,7 +276,7 @@ def _is_index(
     if at not in numeric:
         return True
     name = layout.names[at] if layout.names else None
-    if not all(map(is_whole, column)) or len(column) < len(body) - 1 or name in options.wanted:
+    if not all(map(is_whole, column)) or name in options.wanted:
         return False
     if options.index_column is not None:
         return options.index_column

@@ -1,0 +1,82 @@
+"""Check the Coq proofs, their axioms and their link to the Python. Run: nox -s coq
+
+With --write, it first regenerates Constants.v. It then makes sure that wrong statements and wrong
+constants are refused.
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from unittest.mock import patch
+
+from hbot_verify.files import atomic
+from hbot_verify.theory import constants, coq
+
+FOLDER = Path(__file__).parents[1] / "verify" / "coq"
+AXIOMS_OF_THE_REALS = {
+    "ClassicalDedekindReals.sig_forall_dec",
+    "ClassicalDedekindReals.sig_not_dec",
+    "FunctionalExtensionality.functional_extensionality_dep",
+}
+WRONG_STATEMENTS = {
+    "a start that is not sparse": ("sparse k (X 1%nat) /\\", "sparse n (X 1%nat) /\\"),
+    "delta_3k of too low an order": ("isometric (3 * k) d_3k", "isometric (2 * k) d_3k"),
+    "too small a gain": ("let c2 := 1 + w * d2k / (1 - dk)", "let c2 := 1 + d2k / (1 - dk)"),
+}
+
+
+def compiled(changes: dict[str, str]) -> tuple[bool, str]:
+    """Whether Coq accepts the project with these files replaced, and what it printed."""
+    said = ""
+    with tempfile.TemporaryDirectory() as folder:
+        for name in re.findall(r"^\w+\.v$", (FOLDER / "_CoqProject").read_text("utf-8"), re.M):
+            text = changes.get(name) or (FOLDER / name).read_text("utf-8")
+            Path(folder, name).write_text(text, "utf-8")
+            command = ["coqc", "-Q", ".", "HBOT", name]
+            done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+            said += done.stdout + done.stderr
+            if done.returncode:
+                return False, said
+    return True, said
+
+
+def wrong_projects() -> dict[str, dict[str, str]]:
+    statements = (FOLDER / "Statements.v").read_text("utf-8")
+    projects = {}
+    for name, (right, wrong) in WRONG_STATEMENTS.items():
+        if statements.count(right) != 1:
+            sys.exit(f"Statements.v no longer has {right!r}. Update WRONG_STATEMENTS.")
+        projects[name] = {"Statements.v": statements.replace(right, wrong)}
+    with patch.object(constants, "rate", lambda b1, b2: (b1 + constants.sqrt(b1**2 + 3 * b2)) / 2):
+        projects["a wrong rate in the Python"] = {coq.FILE: coq.constants_file()}
+    return projects
+
+
+def main() -> None:
+    if "--write" in sys.argv:
+        atomic.write_text(FOLDER / coq.FILE, coq.constants_file())
+    if not coq.is_current():
+        sys.exit("The Python constants have changed. Run: nox -s coq -- --write")
+    if shutil.which("coqc") is None:
+        sys.exit("Coq is not installed.")
+    for path in FOLDER.glob("*.v"):
+        if found := re.search(
+            r"\b(Admitted|admit|Axiom|Parameter|Unset)\b", path.read_text("utf-8")
+        ):
+            sys.exit(f"{path.name} contains {found[0]}.")
+    accepted, said = compiled({})
+    axioms = set(re.findall(r"^([\w.]+)\s+:", said.partition("Axioms:")[2], re.M))
+    if not accepted or "Axioms:" not in said or not axioms <= AXIOMS_OF_THE_REALS:
+        sys.exit(said)
+    print("Coq accepts every claim, from these axioms alone:", *sorted(axioms), sep="\n  ")
+    for name, changes in wrong_projects().items():
+        if compiled(changes)[0]:
+            sys.exit(f"Coq accepts {name}.")
+        print(f"Coq refuses {name}.", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,147 @@
+(* A = [I | e / 20] of 400 x 401, with k = 1, x the first unit vector, alpha = 1 and beta = 0. *)
+Require Import Reals Lra Lia Psatz Bool.
+Require Import HBOT.Statements HBOT.Sums HBOT.Isometry HBOT.Steps HBOT.Thresholds HBOT.Theorem2.
+Open Scope R_scope.
+
+Section Instance.
+Variable rows : nat.
+Hypothesis Hrows : INR rows = 400.
+Definition first : set := fun j => j =? 0.
+
+Local Instance example : Setting := {|
+  m := rows; n := S rows; k := 1; A i j := if j =? rows then 1 / 20 else if j =? i then 1 else 0;
+  x := indicator first; nu _ := 0; Sk := first; alpha := 1; beta := 0; omega := 1;
+  d_k := 0.1; d_ks := 0.1; d_2k := 0.1; d_3k := 0.1 |}.
+
+Lemma product u i : (i < rows)%nat -> times u i = u i + u rows / 20.
+Proof.
+  intros Hi. unfold times. simpl. rewrite Nat.eqb_refl.
+  rewrite (sum_ext rows _ (fun j => u i * indicator (fun j => j =? i) j)).
+  - rewrite sum_scaled. fold (size rows (fun j => j =? i)). rewrite size_single by auto. lra.
+  - intros j Hj. unfold indicator.
+    destruct (Nat.eqb_spec j rows), (Nat.eqb_spec j i); subst; try lia; ring.
+Qed.
+
+Lemma example_isometric t : (t <= 3)%nat -> isometric t 0.1.
+Proof.
+  intros Ht. split; [lra |]. intros u (T & HT & Hu). apply le_INR in Ht. simpl in Ht.
+  rewrite !norm_square.
+  change (dot n u u) with (dot rows u u + u rows * u rows). set (c := u rows).
+  assert (dot m (times u) (times u) = dot rows u u + c / 10 * sum rows u + sum rows
+      (fun _ => c * c / 400)) as ->.
+  { change m with rows. termwise. rewrite product by auto. unfold c. field. }
+  rewrite sum_const, Hrows. assert (size rows T <= 3) as H3.
+  { change (size n T) with (size rows T + indicator T rows) in HT. unfold indicator in HT.
+    destruct (T rows); lra. }
+  assert (forall s, s * sum rows u <= dot rows u u + s * s / 4 * size rows T) as H.
+  { intros s. termwise. specialize (Hu j ltac:(simpl; lia)). unfold indicator.
+    destruct (T j); [pose proof (pow2_ge_0 (u j - s / 2)) | rewrite Hu by auto]; lra. }
+  pose proof (H c). pose proof (H (- c)). split; nra.
+Qed.
+
+Lemma one_member : size n first = INR k.
+Proof. apply size_single. simpl. lia. Qed.
+
+Lemma x_is_largest : largest first x.
+Proof.
+  split; [apply one_member |]. intros i j _ _ Hi Hj. simpl. unfold indicator. rewrite Hi, Hj.
+  split_Rabs; lra.
+Qed.
+
+Lemma fits u : equal u x -> forall v, residual u <= residual v.
+Proof.
+  intros E v. rewrite (residual_ext _ _ E). apply norm_le. intros i _.
+  replace ((y -- times x) i) with 0 by (unfold minus, y; simpl nu; ring). nra.
+Qed.
+
+Lemma stays : equal (heavy_ball x x) x.
+Proof.
+  intros j _. unfold heavy_ball, transposed. rewrite sum_zero; [ring |].
+  intros. unfold minus, y. simpl nu. ring.
+Qed.
+
+Lemma kept u : equal u x -> equal (u ** x) x.
+Proof. intros E j Hj. unfold hadamard. rewrite E by auto. simpl. entries; ring. Qed.
+
+Lemma ends pursuit sharp : equal sharp x -> finishes pursuit sharp x.
+Proof.
+  intros E. destruct pursuit; [split |]; [intros j Hj; now rewrite E | intros; now apply fits |].
+  intros j Hj. now rewrite E.
+Qed.
+
+Lemma solved (feasible : vector -> Prop) u : feasible x -> equal u x -> solves feasible 0 u x.
+Proof. split; auto. intros. rewrite Rplus_0_r. now apply fits, kept. Qed.
+
+Lemma runs pursuit : premises (fun _ => x) /\ hbot pursuit (fun _ => x) /\
+  hbrot pursuit 0 (fun _ => x).
+Proof.
+  pose proof one_member as H1. split; [| split].
+  - split; [apply x_is_largest |]. split; [| simpl; lra]. exists first. split; [lra |].
+    intros j _ E. simpl. unfold indicator. now rewrite E.
+  - intros p. exists x. split; [| apply ends, kept, stays]. apply solved; [| apply stays].
+    split; [exact H1 |]. intros. simpl. entries; auto.
+  - intros p. exists x, first. split; [| split; [apply x_is_largest |]].
+    + exists x, x. split; [intros j Hj; now rewrite stays |].
+    split; [| intros j Hj; now rewrite kept].
+      apply solved; [| easy]. split; [exact H1 |]. intros. simpl. entries; lra.
+    + apply ends. intros j _. simpl. entries; auto.
+Qed.
+
+Lemma root_between a low high : 0 <= low -> 0 <= high -> low ^ 2 <= a <= high ^ 2 ->
+  low <= sqrt a <= high.
+Proof. intros. destruct (root a); [nra |]. split; apply le_of_squares; lra. Qed.
+
+Lemma meets pursuit : let X := fun _ : nat => x in
+  hypotheses_1 pursuit X /\ hypotheses_2 pursuit X /\ hypotheses_improved pursuit 0 X.
+Proof.
+  destruct (runs pursuit) as (Hpremises & Hbinary & Hrelaxed).
+  assert (deltas_1 /\ deltas_2) as [D1 D2].
+  { split; repeat (split; [apply example_isometric; simpl; lia |]); simpl; lra. }
+  assert (w = 1) as Hw by reflexivity.
+  pose proof (root_between ((1 + 0.1) /
+      (1 - 0.1)) 1 1.2 ltac:(lra) ltac:(lra) ltac:(lra)) as Hratio.
+  pose proof (root_between (1 - 0.1 ^ 2) 0.9 1 ltac:(lra) ltac:(lra) ltac:(lra)) as Hwidth.
+  intros X. split; [| split].
+  - do 3 (split; [assumption |]). split; [unfold excess_1; simpl; lra |].
+    pose proof (root_between 5 2 3 ltac:(lra) ltac:(lra) ltac:(lra)).
+    assert (1 <= eta <= 2) by (apply root_between; simpl; lra).
+    apply region_at_one_zero; auto; simpl d_ks; nra.
+  - split; [assumption |]. do 2 (split; [simpl; lia |]). do 2 (split; [assumption |]).
+    do 2 (split; [simpl; lra |]). split.
+    + assert (0 <= G 0.1 <= 0.5) by (unfold G; rewrite Hw; lra). unfold excess_2. simpl d_3k.
+      destruct pursuit; [pose proof (div_le (G 0.1) (sqrt (1 - 0.1 ^ 2)) 0.5 0.9) |]; lra.
+    + assert (1 <= t_k <= 1.2) by (unfold t_k; simpl d_k; simpl d_2k;
+      now rewrite <- sqrt_div_alt by lra).
+      pose proof (xi_range (le_n 1)).
+      assert (0.9 <= z pursuit <= 1) by (destruct pursuit; [assumption | simpl; lra]).
+      assert (1 <= d_0) by (unfold d_0; rewrite Hw; nra).
+      assert (0 <= d_1 <= 0.5) by (unfold d_1; rewrite Hw; simpl d_3k; simpl d_2k; lra).
+      assert (d_2 = 3 * t_k) by (unfold d_2; rewrite Hw; simpl d_3k; simpl d_2k;
+        replace 0.1 with (1 / 10) by lra; field).
+      unfold region_2. simpl alpha. simpl beta.
+      repeat match goal with |- context [?a / ?c] => destruct (quotient a c) as (? & -> & ?);
+        [lra |] end.
+      repeat split; nra.
+  - split; [assumption |]. split; [simpl; lia |]. split; [lra |]. do 2 (split; [assumption |]).
+    split; [simpl; lra |]. apply improved_threshold_proved; try reflexivity; try (simpl; lra).
+    assert (0 < z pursuit <= 1 /\ 0.9 <= z pursuit) as [Hz ?] by (destruct pursuit; simpl in *;
+      lra).
+    assert (0 <= gain pursuit d_k d_2k * z pursuit <= 2.4) as Hg by (apply gain_small; auto;
+      rewrite ?Hw; simpl; lra).
+    unfold excess_improved. simpl d_k in Hg. simpl d_2k in Hg. simpl d_3k. nra.
+Qed.
+
+Lemma example_is_wide : (m < n)%nat /\ 0 < norm n x.
+Proof.
+  split; [simpl; lia |]. apply sqrt_lt_R0.
+  replace (dot n x x) with (size n first); [rewrite one_member; simpl; lra |].
+  termwise. simpl. entries; ring.
+Qed.
+End Instance.
+
+Theorem an_instance_proved : an_instance.
+Proof.
+  assert (INR 400 = 400) as H by (rewrite INR_IZR_INZ; reflexivity).
+  exists (example 400), (fun _ => indicator first). destruct (example_is_wide 400); auto.
+  split; [assumption |]. split; [assumption |]. exact (meets 400 H).
+Qed.
