@@ -77,8 +77,9 @@ def signals() -> str:
         rows.append([name, *errors, "yes" if found.shrunk else "no", *effort])
     head = ["Problem", "`recover`", "SPGL1", "FISTA", "Shrunk", "Seconds", "SPGL1's", "Pairs"]
     return (
-        f"{markdown_table(head, rows)}\n\nThe lead over SPGL1 has the median {median(leads):.1f} dB "
-        f"and the least {min(leads):.1f} dB. With time_limit=2, the longest run took {max(limited):.1f} s."
+        f"{markdown_table(head, rows)}\n\n"
+        f"The lead over SPGL1 has the median {median(leads):.1f} dB and the least "
+        f"{min(leads):.1f} dB. With time_limit=2, the longest run took {max(limited):.1f} s."
     )
 
 

@@ -23,7 +23,7 @@ from markdown_table import markdown_table
 TABLES = (
     ("modeldata", "chem_proc_yield", "yield", ()),
     ("modeldata", "meats", "protein", ("water", "fat")),
-    ("modeldata", "hepatic_injury_qsar", "bio_001", ()),
+    ("modeldata", "hepatic_injury_qsar", "bio_assay_001", ()),
     ("dslabs", "tissue_gene_expression", "x.MAML1", ()),
     ("ISLR", "College", "Grad.Rate", ()),
     ("openintro", "bdims", "wgt", ()),
