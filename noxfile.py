@@ -67,6 +67,13 @@ def coq(session: nox.Session) -> None:
 
 
 @nox.session
+def docs(session: nox.Session) -> None:
+    """The site, in build/site. Its examples run, and a warning is an error."""
+    session.install("-e", ".[docs]")
+    session.run("sphinx-build", "-W", "--keep-going", "-q", "docs", "build/site")
+
+
+@nox.session
 def mutation(session: nox.Session) -> None:
     """Does the quick `hbot verify` notice each small change to the theory's formulas?"""
     session.install("-e", ".")
@@ -75,7 +82,7 @@ def mutation(session: nox.Session) -> None:
 
 @nox.session
 def campaign(session: nox.Session) -> None:
-    """Over 20,000 subproblems, each solved in three ways that must agree."""
+    """The differential test: subproblems, each solved in three ways that must agree."""
     session.install("-e", ".[test]")
     session.run("python", "tools/campaign.py", *session.posargs)
 
@@ -96,7 +103,7 @@ def bench(session: nox.Session) -> None:
 
 @nox.session
 def peers(session: nox.Session) -> None:
-    """The figures of docs/guide/recover.md. Run it on an idle machine."""
+    """The figures of docs/evidence/recover.md. Run it on an idle machine."""
     session.install("-e", ".[bench]")
     session.run("python", "benchmarks/recovery.py", *session.posargs, env=WITH_TOOLS)
 
@@ -137,7 +144,7 @@ def solver_table(session: nox.Session) -> None:
 
 @nox.session
 def twin(session: nox.Session) -> None:
-    """The MATLAB-language twin over the golden cases, on GNU Octave."""
+    """The MATLAB implementation over the golden cases, on GNU Octave."""
     if shutil.which("octave-cli") is None:
         session.skip("GNU Octave is not installed")
     session.install("-e", ".")
@@ -147,7 +154,7 @@ def twin(session: nox.Session) -> None:
 
 @nox.session
 def cvx(session: nox.Session) -> None:
-    """The twin with the CVX that your Octave already has, beside the reference."""
+    """The MATLAB implementation with the CVX that your Octave already has, beside the reference."""
     session.install("-e", ".")
     said = session.run("python", "tools/cvx_study.py", *session.posargs, silent=True, stderr=None)
     if said and said.startswith("skipped: "):

@@ -10,6 +10,7 @@ import bench_fast
 import bench_harness
 import bench_large
 import bench_operators
+import bench_stalls
 
 PARTS = {
     "solvers": bench_dense.solvers,
@@ -25,6 +26,7 @@ PARTS = {
     "transition": bench_fast.transition,
     "dct": bench_operators.subsampled_dct,
     "deblurring": bench_operators.deblurring,
+    "stalls": bench_stalls.stalls,
     "memory": bench_large.memory,
     "ric": bench_harness.isometry,
     "files": bench_harness.files,

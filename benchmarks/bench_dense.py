@@ -26,11 +26,11 @@ from hbot_verify.planted import is_recovered
 from markdown_table import markdown_table
 
 _DRAWS = 3
-_RACERS = ("osqp", "scs", "piqp", "clarabel")  # one pass of HiGHS can outlast all their runs
+_RACERS = ("osqp", "scs", "piqp", "clarabel")  # one iteration of HiGHS can outlast all their runs
 
 
 def solvers() -> str:
-    """Each open solver is cut, at the end of a pass, once another has been quicker."""
+    """Each open solver is cut, at the end of an iteration, once another has been quicker."""
     rows = []
     for solver in _RACERS:  # imports are not timed
         hbot.hbrotp(*problem(10, 20, 2)[:2], 2, solver=solver)
@@ -45,7 +45,7 @@ def solvers() -> str:
         fastest = min(finished, key=finished.__getitem__)
         figures = [f"{seconds:.3f}", fastest, f"{finished[fastest] / seconds:.0f}×"]
         rows.append([f"{m} × {n}, k = {k}", native.iterations, *figures])
-    return markdown_table(["Problem", "Passes", "native, s", "Fastest open", "Its time"], rows)
+    return markdown_table(["Problem", "Iterations", "native, s", "Fastest open", "Its time"], rows)
 
 
 def _race(native: Any, run: Callable[..., Any], solver: str, patience: float) -> float | None:
@@ -66,7 +66,7 @@ def first_passes() -> str:
             seconds = fmean(timed(partial(hbot.hbrotp, *d, max_iter=1))[0] for d in draws)
             base = base or seconds
             rows.append([m / 1000, f"{1e3 * seconds:.0f}", f"{seconds / base:.1f}×"])
-    return markdown_table(["κ", "First pass, ms", "Over κ = 0.4"], rows)
+    return markdown_table(["κ", "First iteration, ms", "Over κ = 0.4"], rows)
 
 
 @contextmanager

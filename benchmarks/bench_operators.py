@@ -118,5 +118,5 @@ def deblurring() -> str:
             rows.append(
                 [wavelet, side, result.iterations, result.centered, *figures, f"{megabytes:.0f}"]
             )
-    head = ["Wavelet", "Side", "Passes", "Centred", "Pairs of products", "Seconds", "Growth"]
+    head = ["Wavelet", "Side", "Iterations", "Centred", "Pairs of products", "Seconds", "Growth"]
     return markdown_table([*head, "Peak MB"], rows)

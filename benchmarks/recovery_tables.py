@@ -82,7 +82,7 @@ def held_out(method: Any, X: Array, y: Array) -> Array:
         runs.append(
             [np.mean((y[test] - X[test] @ x - constant) ** 2), np.count_nonzero(x), seconds]
         )
-    return np.mean(runs, axis=0)
+    return np.array(runs).mean(axis=0)
 
 
 def tables() -> str:

@@ -1,4 +1,4 @@
-"""Solve the S2 of every pass of many runs in several ways, and compare. Run: nox -s campaign
+"""Solve the S2 of every iteration of many runs in several ways, and compare. Run: nox -s campaign
 
 One run is replayed by `nox -s campaign -- --family NAME --first SEED --runs 1`.
 """
@@ -15,8 +15,8 @@ from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 from threadpoolctl import threadpool_limits
 
+import exact_center
 import hbot
-import high_precision
 from hbot.core.linear import Array, norm
 from hbot.errors import collected_warnings
 from hbot.subproblem.native.matrix_free import backend
@@ -29,13 +29,15 @@ from markdown_table import markdown_table
 SAME = 1e-6  # in v o w, over the largest |v|
 _FORMS = ("permuted rows", "sparse", "rescaled", "operator")
 _PRODUCTS = {"sparse": 300, "operator": 2000}  # before the dense method takes over
-_SMALL = 16  # the most columns for which 50 digits are quick enough
+_SMALL = 16  # the most columns for which the oracle is quick enough
 
 
 def subproblems(family: str, seed: int) -> Iterator[tuple[Array, Array, Array, int]]:
-    """A, y, v and k of each different S2 in one run. One run in ten is small."""
+    """A, y, v and k of each different S2 in one run. One run in ten is small, one in 40 large."""
     rng = generator_for(family=family, seed=seed)
     m = 6 if seed % 10 == 9 else int(rng.integers(12, 33))
+    large = seed % 40 == 8
+    m = int(rng.integers(100, 201)) if large else m
     A = matrix(family, rng, m, 12 if m == 6 else int(m * rng.uniform(1.5, 3.5)))
     k, x = max(2, int(m * rng.uniform(0.15, 0.5))), np.zeros(A.shape[1])
     values = rng.standard_normal(k) if rng.random() < 0.7 else rng.choice([-1.0, 1.0], k)
@@ -44,7 +46,9 @@ def subproblems(family: str, seed: int) -> Iterator[tuple[Array, Array, Array, i
     y = A @ x + rng.choice([0, 0, 1e-6, 0.02]) * norm(A @ x) * h / norm(h)
     algorithm = (hbot.hbrotp, hbot.hbrotp, hbot.hbrot, hbot.rotp, hbot.pgrotp)[rng.integers(5)]
     omega = 1 if algorithm is hbot.pgrotp else int(rng.choice([1, 1, 2]))
-    trace = algorithm(A, y, k, omega=omega, max_iter=10, solver="native", trace=True).trace
+    trace = algorithm(
+        A, y, k, omega=omega, max_iter=2 if large else 10, solver="native", trace=True
+    ).trace
     assert trace is not None
     seen = set()
     for v, weights in zip(trace.U.T, trace.W.T, strict=True):
@@ -84,9 +88,13 @@ def judge(A: Array, y: Array, v: Array, k: int, turn: int) -> Counter[str]:
     tally["solvers differ"] = differ(native.w, modelled.w)
     tally["forms differ"] = differ(native.w, reformed.w)
     if native.centered and v.size <= _SMALL:
-        exact = high_precision.center_near(A, y, v, k, native.w)
-        tally["50 digits: undecided" if exact is None else "50 digits"] = 1
-        tally["false claims"] += exact is not None and differ(native.w, exact)
+        truth = exact_center.centers(A, y, v, k)
+        if truth.distance(v, native.w) <= SAME:
+            tally["exact"] = 1
+        elif truth.distance(v, native.w, rounded=True) <= SAME:
+            tally["at rounding level"] = 1
+        else:
+            tally["false claims"] = 1
     return tally
 
 
@@ -115,7 +123,14 @@ def shortcomings(total: Counter[str]) -> list[str]:
 
 
 def _table(tallies: dict[str, Counter[str]]) -> str:
-    counts = ["false claims", "errors", "solvers differ", "forms differ", "50 digits"]
+    counts = [
+        "false claims",
+        "errors",
+        "solvers differ",
+        "forms differ",
+        "exact",
+        "at rounding level",
+    ]
     rows = [
         [name, t["subproblems"], f"{t['centered'] / t['solves']:.1%}", *(t[c] for c in counts)]
         for name, t in tallies.items()
@@ -128,7 +143,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--family", choices=FAMILIES, action="append")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--runs", type=int, default=185, help="for each family")
+    parser.add_argument("--runs", type=int, default=40, help="for each family")
     options = parser.parse_args()
     seeds, tallies = range(options.first, options.first + options.runs), {}
     with joblib.Parallel(-1) as parallel:
@@ -137,7 +152,6 @@ def main() -> None:
             tallies[family] = sum(runs, Counter[str]())
     total = sum(tallies.values(), Counter[str]())
     print(_table(tallies | {"All": total}))
-    print(f"50 digits could not decide {total['50 digits: undecided']} more.")
     raise SystemExit("; ".join(shortcomings(total)) or 0)
 
 

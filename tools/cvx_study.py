@@ -1,4 +1,4 @@
-"""The twin with CVX, under Octave, beside the reference on the same problems: nox -s cvx
+"""The MATLAB implementation with CVX, under Octave, beside the reference: nox -s cvx
 
 It uses the CVX that Octave already finds. Rows are stored as they come, so a run can be resumed.
 """

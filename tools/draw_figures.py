@@ -1,10 +1,12 @@
 """Redraw docs/figures from the summaries in data/results and short runs. Run: nox -s figures"""
 
+import csv
 import re
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import hbot_verify
@@ -21,7 +23,7 @@ ROOT = Path(__file__).parents[1]
 
 
 def strip(table: ImageTable) -> bytes:
-    """The one picture of a table, beside what each algorithm made of it."""
+    """The one image of a table, beside what each algorithm made of it."""
     panels = [("original", *table.originals.values())] + [
         (
             f"{label(cell.algorithm)}: {cell.outcome['psnr_db']:.1f} dB",
@@ -44,8 +46,30 @@ def tutorial(folder: Path) -> bytes:
     return (folder / "tutorial.png").read_bytes()
 
 
+def from_gallery(name: str, folder: Path) -> bytes:
+    code = (ROOT / "docs" / "gallery" / f"plot_{name}.py").read_text("utf-8")
+    code += "figure.savefig('figure.png', dpi=110)"
+    subprocess.run([sys.executable, "-c", code], cwd=folder, check=True, capture_output=True)
+    return (folder / "figure.png").read_bytes()
+
+
+def fast_transition() -> bytes:
+    with (ROOT / "data" / "results" / "fast_transition.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    curves = stored.transition("distinct")
+    numbers = ("noise", "kappa", "rho50", "low", "high")
+    fast = [
+        replace(curves.points[0], algorithm="fast_hbrotp", **{n: float(row[n]) for n in numbers})  # type: ignore[arg-type]
+        for row in rows
+    ]
+    exact = [point for point in curves.points if point.algorithm == "hbrotp"]
+    return synthetic_pages.transition_plot(replace(curves, points=exact + fast))
+
+
 def figures(runner: Runner) -> Iterator[tuple[str, bytes | None]]:
     yield "tutorial", tutorial(Path(runner.folder))
+    yield "mri", from_gallery("mri", Path(runner.folder))
+    yield "transition_fast", fast_transition()
     for positions in stored.TRANSITIONS:
         curves = stored.transition(positions)
         yield f"transition_{positions}", synthetic_pages.transition_plot(curves)

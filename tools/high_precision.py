@@ -87,17 +87,6 @@ def center(B: Any, y: Any, k: int, hint: Any) -> Any:
     return w
 
 
-def center_near(A: Any, y: Any, v: Any, k: int, w: Any) -> Any:
-    """The centre of the problem that these doubles state exactly, if it has the bounds of w.
-
-    None if it has not, as where y is fitted at a vertex to rounding only.
-    """
-    try:
-        return np.array(center(_exact(A) * _exact(v), _exact(y), k, w), float)
-    except ArithmeticError:
-        return None
-
-
 def _keep_largest(z: Any, k: int) -> Any:
     kept = sorted(range(z.size), key=lambda i: (-abs(z[i]), i))[:k]
     return np.array([z[i] if i in kept else mp.zero for i in range(z.size)])

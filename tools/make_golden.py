@@ -30,7 +30,7 @@ from hbot_verify.files import atomic
 _LEAST_MARGIN = 2 * SINGLE  # so that single precision meets no tie either
 _AGREEMENT = 0.01  # times the case's tolerance
 _SMALL = 24  # rows and columns, up to which a case is confirmed in high precision
-# algorithm, m, k, noise, omega, and the most passes
+# algorithm, m, k, noise, omega, and the most iterations
 _PAPER = (
     ("hbrotp", 100, 28, 0.0, 1, 50), ("hbrotp", 250, 92, 0.0, 1, 50),
     ("hbrotp", 400, 150, 0.0, 1, 50), ("hbrotp", 400, 150, 0.005, 1, 50),
@@ -48,7 +48,7 @@ def draw(recipe: Recipe) -> GoldenCase:
     given |= dict(zip(("alpha", "beta"), recipe.parameters or (), strict=False))
     if recipe.algorithm == "plb":
         given["extras"] = {"mu": 0.05, "d": 4}
-    # Some recipes are about a small difference, and fifty passes cannot all be far from a tie.
+    # Some recipes are about a small difference, and fifty iterations cannot all be far from a tie.
     least = _LEAST_MARGIN / (10 if recipe.passes > 10 else 1)
     if recipe.twist in ("speck", "near_tie"):
         least = 0
@@ -58,7 +58,7 @@ def draw(recipe: Recipe) -> GoldenCase:
             recipe.name, recipe.algorithm, k=recipe.shape[2], passes=recipe.passes, **parts, **given
         )
         case, result = golden.rerun(blank)
-        residuals = result.residual_norms[1:-1]  # no pass may start from an exact solution
+        residuals = result.residual_norms[1:-1]  # no iteration may start from an exact solution
         if case.passes != recipe.passes or np.any(residuals <= 1e-4 * np.linalg.norm(case.y)):
             continue
         if not (result.centered and recipe.shows(case)):

@@ -1,4 +1,4 @@
-"""Small changes to the formulas, the steps and the allowances. They are made in memory alone."""
+"""Small changes to the formulas, the steps and the tolerances. They are made in memory alone."""
 
 import ast
 import sys

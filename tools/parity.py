@@ -9,7 +9,7 @@ from markdown_table import markdown_table
 from paper_protocol import COUNTS
 
 NEAR = 0.035  # in rho
-_OUTCOMES = ("As stated", "Under the reading", "Within our scatter", "Not reproduced")
+_OUTCOMES = ("As stated", "Under the assumption", "Within our scatter", "Not reproduced")
 Place = tuple[float, str, float]
 
 
@@ -63,7 +63,7 @@ def parity_table() -> str:
         [group, counts.total(), reading, *(counts[outcome] for outcome in _OUTCOMES)]
         for (group, reading), counts in groups.items()
     ]
-    return markdown_table(["Group", "Numbers", "Reading", *_OUTCOMES], rows)
+    return markdown_table(["Group", "Numbers", "Assumption", *_OUTCOMES], rows)
 
 
 if __name__ == "__main__":

@@ -28,6 +28,7 @@ _FORMAT: dict[str, Any] = {"format": "hbot-solver", "version": 1}
 def golden_counts(name: str, minimizer: str) -> dict[str, Any]:
     cases, start = golden_cases(*with_s2(S2.RELAXED)), time.perf_counter()
     counts = {"cases": len(cases), "same": 0, "certified": 0, "valid": 0, "worst_gap": 0.0}
+    counts |= {"solves": 0, "native_solves": 0}
     for case in cases:
         try:
             got, result = rerun(case, name, minimizer)
@@ -36,6 +37,8 @@ def golden_counts(name: str, minimizer: str) -> dict[str, Any]:
             continue
         counts["same"] += compare(case, got.X, got.U, got.W, Strictness()).status == "passed"
         counts["worst_gap"] = max(counts["worst_gap"], result.worst_gap)
+        counts["solves"] += result.s2_solves
+        counts["native_solves"] += result.native_solves
         if result.certified:
             counts["certified"] += 1
             counts["valid"] += audit_run(got).verdict in (Verdict.IDENTICAL, Verdict.VALID)
@@ -66,17 +69,18 @@ def table(folder: Path) -> str:
     for path in sorted(folder.glob("*.json")):
         found = json.loads(path.read_text("utf-8"))
         if "skipped" in found:
-            rows.append([found["solver"], *["skipped"] * 7])
+            rows.append([found["solver"], *["skipped"] * 8])
             skipped.append(f"\n{path.stem} is skipped: {found['skipped']}")
             continue
         if "passed" not in found:
-            rows.append([found["solver"], *["crashed"] * 7])
+            rows.append([found["solver"], *["crashed"] * 8])
             continue
         center, raw = found["center"], found["raw"]
         rows.append(
             [
                 found["solver"],
                 f"{center['same']}/{center['cases']}",
+                f"{center['native_solves']}/{center['solves']}",
                 f"{center['worst_gap']:.0e}",
                 f"{center['seconds']:.1f}",
                 f"{raw['same']}/{raw['cases']}",
@@ -85,7 +89,8 @@ def table(folder: Path) -> str:
                 found["theory"],
             ]
         )
-    head = ["Solver", "Centre: same", "Worst gap", "Seconds", "Raw: same", "Raw: valid/certified"]
+    head = ["Solver", "Centre: same", "Native ran too", "Worst gap", "Seconds", "Raw: same"]
+    head.append("Raw: valid/certified")
     return markdown_table([*head, "Raw: worst gap", "Statements hold"], rows) + "".join(skipped)
 
 

@@ -15,7 +15,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest]
-        sessions: ["lint tests", lowest, verify, "solver twin", package]
+        sessions: ["lint tests", lowest, verify, "solver twin", package, coq, docs]
         include:
           - { os: macos-latest, sessions: tests }
           - { os: windows-latest, sessions: tests }
@@ -27,9 +27,9 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - name: Install Octave
+      - name: Install Octave, tcsh and Coq
         if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install -y --no-install-recommends octave octave-image
+        run: sudo apt-get update && sudo apt-get install -y --no-install-recommends octave octave-image tcsh coq
       - name: Place the MOSEK licence
         if: env.MOSEK_LICENSE != ''
         shell: bash

@@ -12,7 +12,7 @@ class StopReason(StrEnum):
 
     TOLERANCE = "tolerance"  # |y - Ax| <= tol
     STEP_TOLERANCE = "step_tolerance"  # |x^(p+1) - x^p| <= step_tol |x^(p+1)|
-    FIXED_POINT = "fixed_point"  # every later pass would repeat this one
+    FIXED_POINT = "fixed_point"  # every later iteration would repeat this one
     STAGNATED = "stagnated"  # fast_hbrotp's residual has stopped falling
     MAX_ITER = "max_iter"
     CALLBACK = "callback"
@@ -28,6 +28,7 @@ class Claims(TypedDict):
     solver: NotRequired[str]
     s2_solves: NotRequired[int]
     worst_gap: NotRequired[float]
+    native_solves: NotRequired[int]
 
 
 def without_s2() -> Claims:
@@ -37,11 +38,29 @@ def without_s2() -> Claims:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pass:
-    """One pass, as a callback sees it. Pass p takes x^p to x^(p+1), which is `x`."""
+    """One iteration, as a callback sees it.
+
+    Attributes
+    ----------
+    iteration : int
+        Iteration p takes x^p to x^(p+1).
+    x : ndarray
+        The new iterate.
+    support : ndarray
+        The positions of its nonzeros.
+    residual_norm : float
+        Its residual norm.
+    u : ndarray
+        The result of S1.
+    weights : tuple of ndarray
+        The result of each compression.
+    x_sharp : ndarray
+        The thresholded vector, before any pursuit.
+    """
 
     iteration: int
     x: Array
-    support: Indices  # of x_sharp
+    support: Indices
     residual_norm: float
     u: Array
     weights: tuple[Array, ...]
@@ -50,33 +69,82 @@ class Pass:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trace:
-    """A whole run of P passes. The last axis counts passes."""
+    """Every vector of a run of P iterations.
 
-    X: Array  # n x (P + 2): x^0 ... x^(P+1)
-    U: Array  # n x P
-    W: Array  # n x omega x P; the middle axis is empty for an algorithm without S2
-    X_sharp: Array  # n x P
-    supports: tuple[Indices, ...]  # of each x_sharp
+    Attributes
+    ----------
+    X : ndarray
+        The n x (P + 2) iterates, from x^0 on.
+    U : ndarray
+        The n x P results of S1.
+    W : ndarray
+        The n x omega x P weights. The middle axis is empty for an algorithm without S2.
+    X_sharp : ndarray
+        The n x P thresholded vectors.
+    supports : tuple of ndarray
+        The support of each thresholded vector.
+    """
+
+    X: Array
+    U: Array
+    W: Array
+    X_sharp: Array
+    supports: tuple[Indices, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The recovered vector, and how it was reached."""
+    """The recovered vector, and how it was reached.
+
+    Attributes
+    ----------
+    x : ndarray
+        The answer.
+    support : ndarray
+        The positions of its nonzeros, counting from 0.
+    iterations : int
+        The number of iterations.
+    stop_reason : StopReason
+        Why the run ended.
+    residual_norms : ndarray
+        The residual norm of each iterate, from x^1 on.
+    solver : str or None
+        What solved the subproblem. It ends in "+native" if `native_solves` is not 0.
+    trace : Trace or None
+        Every vector of the run, if that was asked for.
+    s2_solves : int
+        The number of solves of S2, as the paper's loop counts them.
+    worst_gap : float
+        The largest relative duality gap of any solve.
+    certified : bool
+        Whether every solve met its certificate. It does not show that x is your signal.
+    centered : bool
+        Whether every relaxed S2 was shown to give the centre of its minimisers.
+    best_x : ndarray
+        The iterate of least residual.
+    cycle_length : int
+        The period of the last iterates. It is 1 at a fixed point, and 0 without a cycle.
+    margin : float
+        The least distance of any thresholding from a tie, over the largest entry.
+    native_solves : int
+        The number of solves in which the native solver ran after the named one.
+    """
 
     x: Array = field(repr=False)
     support: Indices
     iterations: int
     stop_reason: StopReason
-    residual_norms: Array = field(repr=False)  # |y - Ax^p| for p = 1 ... iterations + 1
-    solver: str | None = None  # None for an algorithm that needs none
+    residual_norms: Array = field(repr=False)
+    solver: str | None = None
     trace: Trace | None = field(default=None, repr=False)
-    s2_solves: int = 0  # as the paper's loop counts them, repeated ones included
-    worst_gap: float = 0.0  # the largest relative certificate of any solve
-    certified: bool = True  # every solve passed its certificate
-    centered: bool = True  # every relaxed S2 was shown to give the centre of its minimisers
-    best_x: Array = field(default=None, repr=False)  # type: ignore[arg-type]  # of least residual
-    cycle_length: int = 0  # after so many passes the last iterates repeat; 1 at a fixed point
-    margin: float = 1.0  # the least distance of any H_k from a tie, over the largest entry
+    s2_solves: int = 0
+    worst_gap: float = 0.0
+    certified: bool = True
+    centered: bool = True
+    best_x: Array = field(default=None, repr=False)  # type: ignore[arg-type]
+    cycle_length: int = 0
+    margin: float = 1.0
+    native_solves: int = 0
 
     def __post_init__(self) -> None:
         if self.best_x is None:

@@ -91,8 +91,20 @@ def test_long_commands_parse(code):
 
 
 def test_ci_calls_the_readme_command():
-    command = (ROOT / ".ci" / "run").read_text("utf-8").splitlines()[-1]
-    assert f"$ {command}" in PAGES[ROOT / "README.md"]
+    command = (ROOT / ".ci" / "run").read_text("utf-8").splitlines()
+    assert "pip install nox && nox" in command
+    assert "$ pip install nox && nox" in PAGES[ROOT / "README.md"]
+
+
+def test_the_headline_figures_are_those_of_their_pages():
+    """Each item of the README's findings links to the page that has its bold figures."""
+    findings = PAGES[ROOT / "README.md"].partition("## What we found")[2].partition("\n## ")[0]
+    items = findings.split("\n- ")[1:]
+    assert len(items) >= 5
+    for item in items:
+        page = " ".join(PAGES[ROOT / re.findall(r"\]\((docs/[^)#]+)", item)[0]].split())
+        figures = re.findall(r"\*\*(.+?)\*\*", " ".join(item.split()))
+        assert figures and all(figure in page for figure in figures), item
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.stem)

@@ -24,8 +24,8 @@ LAYERS = {
         "certificates projection", "problem", "native", "external", "solvers", "binary relaxed",
     ],
     "verify/hbot_verify": [
-        "planted isometry", "files", "theory", "experiments conformance", "solving", "report", "cli",
-        "__main__",
+        "planted isometry", "files", "theory", "experiments conformance", "solving", "report",
+        "cli", "__main__",
     ],
 }  # fmt: skip
 RELEASED = {
@@ -71,8 +71,15 @@ def test_the_reference_stands_alone_with_few_loose_modules():
 def test_public_names_exist_and_are_documented(module):
     assert sorted(module.__all__) == RELEASED[module].split()
     page = (ROOT / "docs" / "guide" / "api.md").read_text("utf-8")
+    reference = (ROOT / "docs" / "guide" / "reference.rst").read_text("utf-8")
     for name in module.__all__:
         assert getattr(module, name).__doc__ and re.search(rf"`{name}\b", page), name
+        assert re.search(rf"\.{name}\n", reference), name
+        if inspect.isfunction(function := getattr(module, name)):
+            typed = re.findall(r"^([\w*, ]+) : ", inspect.getdoc(function), re.M)
+            explained = set(re.findall(r"\w+", " ".join(typed)))
+            assert explained == set(inspect.signature(function).parameters), name
+            assert ">>> " in function.__doc__, name
 
 
 @pytest.mark.parametrize("name", LISTINGS)

@@ -87,7 +87,7 @@ def test_framelet_bands_are_the_masks():
 
 
 def test_bad_arguments():
-    with pytest.raises(hbot.InputError, match="grey picture"):
+    with pytest.raises(hbot.InputError, match="grey image"):
         operators.periodic_blur((8, 8, 3))
     with pytest.raises(hbot.InputError, match="levels"):
         operators.wavelet(16, 5)
@@ -122,7 +122,7 @@ def test_conventions_against_octave(octave, tmp_path):
     np.testing.assert_allclose(
         pictures.read_picture(tmp_path / "colour.png"), out["grey"], atol=1e-3
     )
-    # Two pixels at each edge differ: imresize mirrors the picture there, and Pillow reweights.
+    # Two pixels at each edge differ: imresize mirrors the image there, and Pillow reweights.
     np.testing.assert_allclose(
         pictures.reduce_to(X, 12)[2:-2, 2:-2], out["small"][2:-2, 2:-2], atol=1e-3
     )

@@ -1,4 +1,4 @@
-"""Matrices of the kinds that users bring, and a slice of the campaign."""
+"""Matrices of the kinds that users bring, and a slice of the differential test."""
 
 import re
 import subprocess

@@ -56,7 +56,7 @@ def run(case, mistake=None):
 
 
 class _Port:
-    """The three steps, and what they remember from pass to pass."""
+    """The three steps, and what they remember from iteration to iteration."""
 
     def __init__(self, case, mistake):
         self.case, self.mistake, self.k = case, mistake, case.k
@@ -95,7 +95,7 @@ class _Port:
         return v, weights
 
     def solve(self, v, j, settled):
-        """(2.5), for compression j of a pass."""
+        """(2.5), for compression j of an iteration."""
         A, y, k = self.A, self.y, self.k
         if self.mistake == INEQUALITY:  # k idle entries take up the slack
             return hbot.compress(np.pad(A, ((0, 0), (0, k))), y, np.pad(v, (0, k)), k).w[:-k]

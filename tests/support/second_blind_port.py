@@ -8,9 +8,9 @@ import numpy as np
 
 import hbot
 
-PASS_CAP = "no more than fifty passes"
+PASS_CAP = "no more than fifty iterations"
 ABSOLUTE_EXIT = "run ended at a residual below 1e-6, whatever the scale of y"
-STALL_EXIT = "run ended after ten passes without a better residual"
+STALL_EXIT = "run ended after ten iterations without a better residual"
 REPEAT_EXIT = "run ended when one iterate repeats, though momentum remains"
 SPARSE_PRODUCT = "Ax formed from the k largest entries of x"
 SPARSIFIED_MATRIX = "gradient from a copy of A without its tiny entries"
@@ -57,7 +57,7 @@ SHORTCUTS = set(MISTAKES)
 def run(case, mistake=None):
     """Return X (x0, x1 and the iterates), U and W, one column each, in the order computed.
 
-    A run that ends early repeats its last pass, so the shapes do not depend on the mistake.
+    A run that ends early repeats its last iteration, so the shapes do not depend on the mistake.
     """
     if mistake is not None and mistake not in MISTAKES:
         raise ValueError(f"Unknown mistake: {mistake!r}")
@@ -78,20 +78,20 @@ def run(case, mistake=None):
 
 
 class _Port:
-    """The three steps, and what they remember from pass to pass."""
+    """The three steps, and what they remember from iteration to iteration."""
 
     def __init__(self, case, mistake):
         self.case, self.mistake, self.k = case, mistake, case.k
         self.A, self.y = np.asarray(case.A, dtype=float), np.asarray(case.y, dtype=float).ravel()
         self.pursuit = case.algorithm == "hbrotp"
-        self.residuals = []  # one norm for each pass made
+        self.residuals = []  # one norm for each iteration made
         self.pursuits = {}
 
     def misfit(self, x):
         return np.linalg.norm(self.y - self.A @ x)
 
     def ends(self, x_next, x):
-        """Whether the pass that gave x_next is the last to be computed."""
+        """Whether the iteration that gave x_next is the last to be computed."""
         self.residuals.append(self.misfit(x_next))
         if self.mistake == PASS_CAP:
             return len(self.residuals) >= 50
@@ -129,13 +129,13 @@ class _Port:
         return v, weights
 
     def skips(self, u, j):
-        """Whether plain thresholding stands in for compression j of a pass."""
+        """Whether plain thresholding stands in for compression j of an iteration."""
         if self.mistake == GOOD_FIT_SKIP:
             return self.misfit(u * _indicator(u, self.k)) <= 1e-3 * np.linalg.norm(self.y)
         return self.mistake == COMPRESSION_CAP and j >= 4
 
     def solve(self, v, j):
-        """(2.5), for compression j of a pass."""
+        """(2.5), for compression j of an iteration."""
         A, y, k = self.A, self.y, self.k
         m, n = A.shape
         if self.mistake == WORKING_SET:

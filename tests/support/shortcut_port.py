@@ -8,7 +8,7 @@ import hbot
 MISTAKES = {
     "momentum reset when the residual rises": "S1",
     "step halved when the residual rises": "S1",
-    "momentum restarted every twenty passes": "S1",
+    "momentum restarted every twenty iterations": "S1",
     "only the largest of the gradient kept": "S1",
     "the gradient in single precision": "S1",
     "a working set of 200 columns": "S2",
@@ -56,7 +56,7 @@ def step(case, mistake, p, x, previous, rose):
         beta = 0
     if rose and mistake == "step halved when the residual rises":
         alpha /= 2
-    if p % 20 == 19 and mistake == "momentum restarted every twenty passes":
+    if p % 20 == 19 and mistake == "momentum restarted every twenty iterations":
         beta = 0
     if mistake == "only the largest of the gradient kept":
         gradient[np.argsort(-np.abs(gradient))[20 * case.k :]] = 0

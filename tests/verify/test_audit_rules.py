@@ -49,7 +49,7 @@ def test_an_iterate_that_is_not_sparse_is_wrong():
 
 @pytest.mark.parametrize("name", ["gaussian", "gaussian_noisy", "masks"])
 def test_traces_of_real_cvx_are_valid(name):
-    """From the twin with CVX 2.2 and SeDuMi, under Octave 7.3."""
+    """From the MATLAB implementation with CVX 2.2 and SeDuMi, under Octave 7.3."""
     path = ROOT / "tests" / "support" / "cvx_traces" / f"{name}.mat"
     assert audit(path, "hbrotp").verdict is Verdict.VALID
     assert audit(path, "hbrot").verdict is Verdict.WRONG

@@ -88,7 +88,7 @@ def test_values_that_are_not_finite_are_wrong(name, value):
         ({"X": RUN.X.T}, "X must be"),
         ({"W": RUN.W[:, :, :2]}, "W must have"),
         ({"hbot_trace_version": 2}, "Upgrade"),
-        ({"X": RUN.X[:, :2]}, "no pass"),
+        ({"X": RUN.X[:, :2]}, "no iteration"),
     ],
 )
 def test_bad_traces(tmp_path, change, message):
@@ -103,7 +103,7 @@ def test_bad_traces(tmp_path, change, message):
 def test_the_pytest_helper_names_the_case_and_the_pass():
     X = RUN.X.copy()
     X[:, -1] *= 2
-    with pytest.raises(AssertionError, match="hbrotp-noisy-run: pass 4, S3"):
+    with pytest.raises(AssertionError, match="hbrotp-noisy-run: iteration 4, S3"):
         assert_conforms(RUN, X)
 
 

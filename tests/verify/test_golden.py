@@ -1,4 +1,4 @@
-"""The golden cases: their format, and that neither the reference nor the twin drifts from them."""
+"""The golden cases: their format, and that the Python and the MATLAB code keep to them."""
 
 import json
 from dataclasses import replace

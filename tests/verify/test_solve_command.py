@@ -114,7 +114,7 @@ def test_names(cli):
     assert "--measurements" in cli("solve", "p.mat", "-k", 3, "--matrix", "Phi", status=2).stderr
     names = ["p.mat", "-k", 3, "--matrix", "Phi", "--measurements"]
     assert "alpha is not used" in solved(cli, *names, "c", expected=-X).stderr
-    assert "after 0 passes" in solved(cli, *names, "b", "--x1", "start").stdout
+    assert "after 0 iterations" in solved(cli, *names, "b", "--x1", "start").stdout
 
 
 def test_columns_of_y_and_forms_of_output(cli):

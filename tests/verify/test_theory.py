@@ -16,8 +16,17 @@ from hbot.paper import listings as algorithms
 from hbot.paper import steps
 from hbot.subproblem.binary import BinarySolver
 from hbot.subproblem.relaxed import RelaxedSolver
-from hbot_verify import gallery, guarantee
-from hbot_verify.theory import cases, constants, lemma_inputs, lemmas, suite
+from hbot_verify import gallery, guarantee, ric
+from hbot_verify.theory import (
+    applicability,
+    best_guarantee,
+    cases,
+    constants,
+    coq,
+    lemma_inputs,
+    lemmas,
+    suite,
+)
 from hbot_verify.theory.check import Check, Status
 from hbot_verify.theory.runs import CheckedRun
 from problems import gaussian
@@ -151,7 +160,7 @@ def report():
 
 
 def test_verify_command(cli):
-    assert cli("verify", "--effort", "quick").stdout.startswith("Of 48 statements, 19 are proved")
+    assert cli("verify", "--effort", "quick").stdout.startswith("Of 50 statements, 18 are proved")
     page, content = Tags("hbot-report/report.html"), report()
     assert content["version"] == 1 and content["verdict"] in page.text
     assert len(page.addresses) == 3 and all(a.startswith("data:") for a in page.addresses)
@@ -192,7 +201,7 @@ def test_a_gaussian_problem_does_not_meet_the_hypothesis(cli):
             ["holds"] * 2 + ["hypothesis not met"] * 2,
         ),
         (
-            gallery.identity_hadamard(256).A,
+            gallery.identity_hadamard(64).A,
             ["--alpha", 1, "--beta", 0, "--budget", 0],
             ["holds"] * 2 + ["undecided"] * 2,
         ),
@@ -218,14 +227,14 @@ def test_a_file_name_full_of_markup_stays_text(cli):
     assert "\x1b" not in cli("solve", name, status=2).stderr
 
 
-def test_a_looser_bound_and_another_scale_give_guarantees(cli):
+def test_the_improved_theorem_and_another_scale_give_guarantees(cli):
     np.save("A.npy", FRAME.A)
     cli("verify", "A.npy", "-k", 2, "--alpha", 1.13, "--beta", 0.13, "--trials", 0)
     binary, *_, found = report()["data"]["algorithms"]
     assert found["status"] == "holds" and not found["guarantee"]["admissible"]
-    assert found["over_bounds"]["guarantee"]["theta"] == pytest.approx(0.946, abs=5e-4)
+    assert found["over_bounds"]["guarantee"]["theorem"] == "Improved theorem"
     # On s columns the eigenvalues are 64/63 and (64 - s)/63, so the best delta is s / (128 - s).
-    assert (binary["largest_k"], found["largest_k"], found["next_k_refuted"]) == (22, 7, True)
+    assert (binary["largest_k"], found["largest_k"], found["next_k_refuted"]) == (22, 12, True)
 
     np.save("A.npy", 3 * FRAME.A)
     said = cli("verify", "A.npy", "-k", 2, "--alpha", 1, "--beta", 0, "--trials", 0).stdout
@@ -233,6 +242,25 @@ def test_a_looser_bound_and_another_scale_give_guarantees(cli):
     assert found["status"] == "hypothesis not met" and "multiple of A" in " ".join(said.split())
     cli("verify", "A.npy", "-k", 2, "--alpha", found["suggested_alpha"], "--beta", 0, "--trials", 0)
     assert {each["status"] for each in report()["data"]["algorithms"]} == {"holds"}
+
+
+@pytest.mark.parametrize("module", [applicability, best_guarantee])
+def test_a_guarantee_from_the_lower_bound_is_withheld(cli, monkeypatch, module):
+    def too_low(*arguments, **options):
+        found = ric(*arguments, **options)
+        return replace(found, upper=found.lower)
+
+    monkeypatch.setattr(module, "ric", too_low)
+    np.save("A.npy", FRAME.A + 0.003 * np.random.default_rng(0).standard_normal(FRAME.A.shape))
+    options = "--alpha", 1, "--beta", 0, "--trials", 0, "--budget", 0
+    assert "withheld" in cli("verify", "A.npy", "-k", 2, *options, status=1).stdout
+    assert report()["data"]["algorithms"][-1]["over_bounds"] is None
+
+
+def test_a_constant_that_coq_did_not_check_is_noticed(monkeypatch):
+    gain = constants.improved_gain
+    monkeypatch.setattr(constants, "improved_gain", lambda *given: gain(*given) * 2)
+    assert not coq.is_current()
 
 
 def test_a_matrix_without_a_guarantee_gets_measured_rates(cli):

@@ -3,7 +3,9 @@
 
    To read it: "->" is "implies", "/\" is "and", "fun j => e" maps j to e, and "f a b" is f(a, b).
    Indices count from 0. INR turns a natural number into a real one, and %nat marks a formula
-   about natural numbers. A vector is a function of its index, of which n (or m) entries count. *)
+   about natural numbers. A vector is a function of its index, of which n (or m) entries count.
+   A set maps each index to true or false. Rabs is |.|, "\/" is "or", "<=?" is a test, and Prop is
+   a statement. Fixpoint defines by recursion, where "S j" is j + 1. Class and Context fix data. *)
 Require Import Reals.
 Open Scope R_scope.
 
@@ -101,16 +103,17 @@ Definition hbrot (pursuit : bool) (eps : R) (X : nat -> vector) := forall p,
 (** * The form of every bound *)
 
 Definition error (u : vector) := norm n (u -- on Sk x).          (* |u - x_S| *)
-Definition noise := norm m (y -- times (on Sk x)).               (* |nu'| *)
+Definition noise := norm m (y -- times (on Sk x)).               (* |nu + A(x - x_S)| *)
 Definition rate (b1 b2 : R) := (b1 + sqrt (b1 ^ 2 + 4 * b2)) / 2.   (* theta of Lemma 2 *)
 
-(* theta < 1, and (3.7), (4.27) or (4.31) holds at every iterate from x^1 on. *)
+(* theta < 1, and (3.7), (4.27) or (4.31) holds from x^1 on. The paper's p is p + 1 here. *)
 Definition converges (X : nat -> vector) (b1 b2 floor : R) :=
   let theta := rate b1 b2 in
   theta < 1 /\ forall p, error (X (p + 1)%nat) <=
     theta ^ p * (error (X 1%nat) + (theta - b1) * error (X 0%nat)) + floor / (1 - theta).
 
-(* The paper does not say that x^1 is k-sparse, but its theorems are false without that. *)
+(* The paper does not say that x^1 is k-sparse, but its theorems are false without that.
+   docs/paper/discrepancies.md has a counterexample. *)
 Definition premises (X : nat -> vector) :=
   largest Sk x /\ sparse k (X 1%nat) /\ 0 < alpha /\ 0 <= beta.
 
@@ -132,16 +135,16 @@ Definition region gain slope :=
 Definition w := INR omega.
 Definition xi (q : nat) := if (q <=? 1)%nat then 1 else                                 (* (4.11) *)
   if (q <? 8)%nat then 2 / sqrt (INR q) + sqrt (INR q) / 4 else sqrt 2.
-(* sigma is the ceiling of (n - 2k) / k. The case n <= 3k is Remark 3(ii). *)
+(* sigma is the ceiling of (n - 2k) / k, by division of integers. The case n <= 3k is Remark 3(ii). *)
 Definition xi_sigma := if (3 * k <? n)%nat then xi ((n - 2 * k + k - 1) / k) else 5 / 4 * sqrt 2.
 
 Definition G g := (2 * w + 1) * g * sqrt ((1 + g) / (1 - g)) + g.                       (* (4.25) *)
-(* Its root is gamma#(omega) with the pursuit, and gamma*(omega) without. *)
+(* The root of excess_2 in (0, 1) is gamma#(omega) with the pursuit, and gamma*(omega) without. *)
 Definition excess_2 (pursuit : bool) g := (if pursuit then G g / sqrt (1 - g ^ 2) else G g) - 1.
 
 Definition t_k := sqrt (1 + d_k) / sqrt (1 - d_2k).                                     (* (4.23) *)
-Definition z (pursuit : bool) := if pursuit then sqrt (1 - d_2k ^ 2) else 1.
-(* z_k or 1 *)
+Definition z (pursuit : bool) := if pursuit then sqrt (1 - d_2k ^ 2) else 1.              (* z_k or 1 *)
+(* d_0, d_1 and d_2 are the paper's names. They are not deltas. *)
 Definition d_0 := t_k * (w * xi_sigma + 1).                                             (* (4.26) *)
 Definition d_1 := t_k * (2 * w * d_3k + d_2k) + d_3k.
 Definition d_2 := t_k * (xi_sigma * (w - 1) + 1) * (2 * w * d_3k + d_2k) / (2 * (w - 1) * d_3k +
@@ -182,7 +185,8 @@ Definition hypotheses_1 pursuit X := premises X /\ hbot pursuit X /\
 Definition theorem_1 := forall pursuit X, hypotheses_1 pursuit X ->
   converges X b (eta * beta) (b_noise * noise).
 
-(* The printed constants divide by d_2k, which is positive whenever m < n. *)
+(* The printed constants divide by d_2k, so it is assumed positive. That follows from m < n,
+   since d_2k = 0 forces A^T A = I, but this is not proved here. *)
 Definition hypotheses_2 pursuit X := premises X /\ (1 <= k)%nat /\ (1 <= omega)%nat /\
   hbrot pursuit 0 X /\ deltas_2 /\ 0 < d_2k /\ d_3k < 1 /\ excess_2 pursuit d_3k < 0 /\
   region_2 d_0 d_1 d_2 (z pursuit).
@@ -210,7 +214,8 @@ Definition rics_rise := forall s t d e, (s <= t)%nat -> is_ric s d -> is_ric t e
 
 End Paper.
 
-(* No theorem is empty: one wide matrix and one nonzero signal meet the hypotheses of them all. *)
+(* No theorem is empty: one wide matrix and one nonzero signal meet the hypotheses of them all.
+   The run that shows this starts at x and stays there. *)
 Definition an_instance := exists (setting : Setting) X, (m < n)%nat /\ 0 < norm n x /\
   forall pursuit, hypotheses_1 pursuit X /\ hypotheses_2 pursuit X /\
     hypotheses_improved pursuit 0 X.

@@ -6,6 +6,7 @@ from scipy import linalg
 
 from hbot.columns import by_columns
 from hbot.core import inputs, tolerances
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import (
     Array,
     MatrixLike,
@@ -30,6 +31,7 @@ _NEAR_VERTEX = 1e-8  # a relative gap from which the vertex can be read
 
 
 @by_columns
+@shared_parameters(k="int, optional: It is accepted for the common call shape, and is not used.")
 def l1_min(
     A: MatrixLike,
     y: ArrayLike,
@@ -38,28 +40,38 @@ def l1_min(
     normalize: bool = False,
     solver: str = "auto",
 ) -> Result:
-    """Basis pursuit, (1.4). k is accepted for the common call shape, and is not used.
+    """Basis pursuit, (1.4): the x of least l1 norm with Ax = y.
 
-    The answer is checked by its duality gap, which the result gives as `worst_gap`.
+    {parameters}
+
+    Returns
+    -------
+    Result
+        Its `worst_gap` is the duality gap by which the answer was checked.
+
+    Examples
+    --------
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.l1_min(A, [0, 0, 2]).support.tolist()
+    [2]
     """
     system = System(A, y, normalize)
     inputs.refuse_complex("l1_min", system.y)
     if k is not None:
         inputs.whole_number("k", k, 1, system.n)
     A, y = to_dense(system.A, "l1_min"), system.y
+    automatic = solver == "auto"
     solver = solvers.choose(inputs.one_of("solver", solver, solvers.SOLVER_NAMES), A)
     x, gap = np.zeros(system.n), 0.0
     if y.any():
         with blas_threads_for(A):
             C, d = _independent_rows(A, y)
             size = norm(d)
-            if solver == "native":
-                x, dual = _interior_point(C, d / size)
-            else:
-                from hbot.subproblem.external.models import solve_basis_pursuit
-
-                x, dual = solve_basis_pursuit(C, d / size, solver)
-            x, gap = _certified_vertex(C, d / size, x, dual)
+            x, gap = _solved(C, d / size, solver)
+            if automatic and not gap <= tolerances.L1_CERTIFIED:
+                solver = "highs"  # the simplex method copes with a degenerate vertex
+                x, gap = _solved(C, d / size, solver)
             x = x * size
     if not gap <= tolerances.L1_CERTIFIED:
         raise SolverError(
@@ -76,6 +88,14 @@ def l1_min(
         certified=True,  # by the gap above
         centered=True,  # it has no S2
     )
+
+
+def _solved(C: Array, d: Array, solver: str) -> tuple[Array, float]:
+    if solver == "native":
+        return _certified_vertex(C, d, *_interior_point(C, d))
+    from hbot.subproblem.external.models import solve_basis_pursuit
+
+    return _certified_vertex(C, d, *solve_basis_pursuit(C, d, solver))
 
 
 def _independent_rows(A: Array, y: Array) -> tuple[Array, Array]:

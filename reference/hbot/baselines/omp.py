@@ -9,6 +9,7 @@ from scipy.linalg import blas
 
 from hbot.columns import by_columns
 from hbot.core import inputs, tolerances
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import Array, Matrix, MatrixLike, adjoint_times, norm
 from hbot.paper.advice import warn_unless_unit_columns
 from hbot.paper.listings import Step
@@ -18,6 +19,7 @@ from hbot.result import Result, StopReason, without_s2
 
 
 @by_columns
+@shared_parameters()
 def omp(
     A: MatrixLike,
     y: ArrayLike,
@@ -28,9 +30,24 @@ def omp(
     trace: bool = False,
     callback: Callback | None = None,
 ) -> Result:
-    """Add the column that correlates most with the residual, refit, and do so k times.
+    """Orthogonal matching pursuit.
 
-    The arguments are those of `hbot.hbrotp`. In the trace, u is the correlation A^T(y - Ax).
+    Each of k steps adds the column that correlates most with the residual, and refits. In the
+    trace, u is the correlation ``A^T(y - Ax)``.
+
+    {parameters}
+
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    Examples
+    --------
+    >>> import hbot
+    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+    >>> hbot.omp(A, [0, 0, 2], k=1).support.tolist()
+    [2]
     """
     system = System(A, y, normalize)
     k = inputs.whole_number("k", k, 1, system.n)

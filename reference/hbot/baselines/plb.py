@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from hbot.columns import by_columns
 from hbot.core import inputs, tolerances
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import Array, Matrix, MatrixLike, norm
 from hbot.paper.listings import Step
 from hbot.paper.stopping import Callback, StoppingRules, System, run
@@ -14,6 +15,12 @@ from hbot.result import Result, without_s2
 
 
 @by_columns
+@shared_parameters(
+    k="int, optional: It is accepted for the common call shape, and is not used.",
+    basis="array or linear operator, optional: A tight frame, by default the identity.",
+    mu="float: The soft threshold.",
+    d="int: The dimension of the Krylov space.",
+)
 def plb(
     A: MatrixLike,
     y: ArrayLike,
@@ -27,11 +34,22 @@ def plb(
     trace: bool = False,
     callback: Callback | None = None,
 ) -> Result:
-    """Find sparse x with A basis x near y, within a Krylov space of A of dimension d.
+    """The projected linearised Bregman method of Section 5.3.
 
-    A is the blur, `basis` a tight frame (the identity by default), and the picture is basis @ x.
-    mu is the soft threshold. k is accepted for the common call shape, and is not used. The residual
-    norms in the result are those of the projected problem.
+    It finds a sparse x with ``A @ basis @ x`` near y, within a Krylov space of the blur A.
+
+    {parameters}
+
+    Returns
+    -------
+    Result
+        The image is ``basis @ x``. The residual norms are those of the projected problem.
+
+    Examples
+    --------
+    >>> import hbot
+    >>> hbot.plb([[2, 0], [0, 1]], [2, 0], d=1).support.tolist()
+    [0]
     """
     A, y = inputs.as_system(A, y)
     inputs.refuse_complex("plb", y)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from numpy.typing import ArrayLike
 
 from hbot.baselines.listings import hbht_listing, pgrotp_listing
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import MatrixLike
 from hbot.paper.driver import Call, run_listing
 from hbot.paper.functions import binary_steps, relaxed_steps
@@ -15,6 +16,7 @@ from hbot.result import Result
 # fmt: off
 
 
+@shared_parameters()
 def ot(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -24,14 +26,27 @@ def ot(
 ) -> Result:
     """Optimal k-thresholding: `hbot` without the heavy ball.
 
+    One iteration is::
+
         S1  u = x + A^T(y - Ax)
         S2  w = the 0/1 vector with k ones that minimises |y - A(u o w)|
         S3  x = u o w
 
-    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+    alpha and beta are fixed at 1 and 0.
 
-    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.ot(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -40,6 +55,7 @@ def ot(
     return run_listing(name="ot", steps=binary_steps, **locals())
 
 
+@shared_parameters()
 def otp(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -49,14 +65,27 @@ def otp(
 ) -> Result:
     """Optimal k-thresholding pursuit: `hbotp` without the heavy ball.
 
+    One iteration is::
+
         S1  u = x + A^T(y - Ax)
         S2  w = the 0/1 vector with k ones that minimises |y - A(u o w)|
         S3  x = the least-squares fit of y on the support of u o w
 
-    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+    alpha and beta are fixed at 1 and 0.
 
-    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.otp(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -65,6 +94,7 @@ def otp(
     return run_listing(name="otp", steps=binary_steps, **locals())
 
 
+@shared_parameters()
 def rot(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -74,15 +104,28 @@ def rot(
 ) -> Result:
     """Relaxed optimal k-thresholding: `hbrot` without the heavy ball.
 
+    One iteration is::
+
         S1  u = x + A^T(y - Ax)
         S2  omega times: u = u o w, for the w that minimises |y - A(u o w)|
             over 0 <= w <= 1 with sum(w) = k
         S3  x = H_k(u)
 
-    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+    alpha and beta are fixed at 1 and 0.
 
-    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.rot(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -91,6 +134,7 @@ def rot(
     return run_listing(name="rot", steps=relaxed_steps, **locals())
 
 
+@shared_parameters()
 def rotp(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -100,15 +144,28 @@ def rotp(
 ) -> Result:
     """Relaxed optimal k-thresholding pursuit. The paper's ROTP2 is omega=2.
 
+    One iteration is::
+
         S1  u = x + A^T(y - Ax)
         S2  omega times: u = u o w, for the w that minimises |y - A(u o w)|
             over 0 <= w <= 1 with sum(w) = k
         S3  x = the least-squares fit of y on the support of H_k(u)
 
-    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+    alpha and beta are fixed at 1 and 0.
 
-    Reference: Zhao, SIAM J. Optim. 30, 31 (2020).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Zhao, SIAM J. Optim. 30, 31 (2020).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.rotp(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -117,6 +174,7 @@ def rotp(
     return run_listing(name="rotp", steps=relaxed_steps, **locals())
 
 
+@shared_parameters()
 def pgrotp(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -126,14 +184,27 @@ def pgrotp(
 ) -> Result:
     """Partial-gradient relaxed optimal k-thresholding pursuit.
 
+    One iteration is::
+
         S1  u = x + H_q(A^T(y - Ax))
         S2  w minimises |y - A(u o w)| over 0 <= w <= 1 with sum(w) = k
         S3  x = the least-squares fit of y on the support of H_k(u o w)
 
-    q is k by default. alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+    q is k by default. alpha and beta are fixed at 1 and 0.
 
-    Reference: Meng, Zhao, Kocvara and Sun, J. Glob. Optim. 84, 393 (2022).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Meng, Zhao, Kocvara and Sun, J. Glob. Optim. 84, 393 (2022).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.pgrotp(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -142,6 +213,7 @@ def pgrotp(
     return run_listing(name="pgrotp", steps=_partial_steps, **locals())
 
 
+@shared_parameters()
 def iht(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -151,12 +223,25 @@ def iht(
 ) -> Result:
     """Iterative hard thresholding.
 
+    One iteration is::
+
         x = H_k(x + A^T(y - Ax))
 
-    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+    alpha and beta are fixed at 1 and 0.
 
-    Reference: Blumensath and Davies, J. Fourier Anal. Appl. 14, 629 (2008).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Blumensath and Davies, J. Fourier Anal. Appl. 14, 629 (2008).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.iht(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -165,6 +250,7 @@ def iht(
     return run_listing(name="iht", steps=_hard_steps, **locals())
 
 
+@shared_parameters()
 def htp(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.0, beta: float = 0.0, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -174,12 +260,25 @@ def htp(
 ) -> Result:
     """Hard thresholding pursuit.
 
+    One iteration is::
+
         x = the least-squares fit of y on the support of H_k(x + A^T(y - Ax))
 
-    alpha and beta are fixed at 1 and 0. The arguments are those of `hbrotp`.
+    alpha and beta are fixed at 1 and 0.
 
-    Reference: Foucart, SIAM J. Numer. Anal. 49, 2543 (2011).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Foucart, SIAM J. Numer. Anal. 49, 2543 (2011).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.htp(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -188,6 +287,7 @@ def htp(
     return run_listing(name="htp", steps=_hard_steps, **locals())
 
 
+@shared_parameters()
 def hbht(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 0.6, beta: float = 0.1, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -197,14 +297,26 @@ def hbht(
 ) -> Result:
     """Heavy-ball hard thresholding.
 
+    One iteration is::
+
         u = x + alpha A^T(y - Ax) + beta (x - x_previous)
         x = H_k(u)
 
     alpha = 0.6 and beta = 0.1 by default, its authors' values.
-    The arguments are those of `hbrotp`.
 
-    Reference: Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.hbht(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -213,6 +325,7 @@ def hbht(
     return run_listing(name="hbht", steps=_hard_steps, **locals())
 
 
+@shared_parameters()
 def hbhtp(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.7, beta: float = 0.7, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -222,14 +335,26 @@ def hbhtp(
 ) -> Result:
     """Heavy-ball hard thresholding pursuit.
 
+    One iteration is::
+
         u = x + alpha A^T(y - Ax) + beta (x - x_previous)
         x = the least-squares fit of y on the support of H_k(u)
 
     alpha = 1.7 and beta = 0.7 by default, its authors' values.
-    The arguments are those of `hbrotp`.
 
-    Reference: Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.hbhtp(A, [0, 0, 2], k=1).x.round(6).tolist()

@@ -32,7 +32,7 @@ def as_matrix(A: Any, own_layout: bool = True) -> Matrix:
     _check_shape(A.shape)
     if not own_layout:
         return A
-    # Columns are gathered at every pass. The copy is not worth its memory for a large A.
+    # Columns are gathered at every iteration. The copy is not worth its memory for a large A.
     if A.size <= tolerances.ONE_THREAD_ENTRIES or not A.flags.c_contiguous:
         return np.asfortranarray(A)
     return A

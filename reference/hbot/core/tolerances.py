@@ -45,6 +45,7 @@ NEWTON_DECREMENT = 1e-12  # bounds the relative distance of each weight from the
 ITERATIVE_DECREMENT = 1e-9  # the same by products; it overstates the distance there
 NEWTON_STALL = 1e-7  # below this, a decrement that has stopped falling is rounding
 AGREE = 3e-7  # a minimiser this near to the central path, in v o w, may stand for its point
+INTEGER_RESOLVED = 1e-2  # above this residual norm, a tolerance of 1e-8 on its square is below 1e-6
 BINARY_TIE = 1e-13  # residual norms of two supports that are this close are a tie
 
 # l1-minimisation
@@ -63,7 +64,7 @@ MAX_MAGNITUDE = 1e60  # of A and y, and its inverse: products of four such numbe
 MAX_DENSE_ENTRIES = 50_000_000  # 400 MB: the most that is converted to a dense matrix
 SMALL_SPARSE = 2**21  # entries; up to here a sparse A runs as its dense array
 SMALL_OPERATOR = 2**18  # the same for an operator, which costs min(m, n) products to write out
-MAX_ENUMERATED = 20_000_000  # supports of the binary S2: seconds a pass
+MAX_ENUMERATED = 20_000_000  # supports of the binary S2: seconds an iteration
 MAX_INTEGER_SUPPORTS = 10**15  # for a mixed-integer solver
 MAX_INTEGER_COLUMNS = 256
 INTEGER_SECONDS = 600.0  # for one mixed-integer solve

@@ -1,6 +1,6 @@
 """Matrix-free operators of Sections 5.2 and 5.3.
 
-A picture is a vector of stacked columns, as MATLAB's X(:) is: use `order="F"` to ravel and reshape.
+An image is a vector of stacked columns, as MATLAB's X(:) is: use `order="F"` to ravel and reshape.
 """
 
 from hbot.operators.blur import gaussian_kernel, periodic_blur

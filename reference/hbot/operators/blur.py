@@ -18,7 +18,26 @@ _SHORT_KERNEL = 32  # taps a side: the band costs more with each, and the FFT do
 
 
 def gaussian_kernel(size: int = 11, sigma: float = 0.6) -> Array:
-    """MATLAB's fspecial('gaussian', size, sigma). The defaults are the paper's."""
+    """MATLAB's fspecial('gaussian', size, sigma). The defaults are the paper's.
+
+    Parameters
+    ----------
+    size : int
+        The number of rows and of columns.
+    sigma : float
+        The standard deviation, in pixels.
+
+    Returns
+    -------
+    ndarray
+        The kernel, which sums to 1.
+
+    Examples
+    --------
+    >>> from hbot import operators
+    >>> operators.gaussian_kernel(3, 1.0).shape
+    (3, 3)
+    """
     size, sigma = inputs.whole_number("size", size, 1), inputs.positive("sigma", sigma)
     offsets = np.arange(size) - (size - 1) / 2
     profile = np.exp(-(offsets**2 - np.min(offsets**2)) / (2 * sigma**2))
@@ -26,7 +45,25 @@ def gaussian_kernel(size: int = 11, sigma: float = 0.6) -> Array:
 
 
 def periodic_blur(shape: ShapeLike, kernel: ArrayLike | None = None) -> LinearOperator:
-    """Convolution that wraps at the edges, centred on kernel[rows // 2, columns // 2]."""
+    """Convolution that wraps at the edges.
+
+    Parameters
+    ----------
+    shape : tuple of int
+        The rows and columns of the image, which is a vector of its stacked columns.
+    kernel : array, optional
+        It is centred on ``kernel[rows // 2, columns // 2]``. The default is the paper's.
+
+    Returns
+    -------
+    LinearOperator
+
+    Examples
+    --------
+    >>> from hbot import operators
+    >>> operators.periodic_blur((16, 16)).shape
+    (256, 256)
+    """
     shape = as_shape(shape, (2,))
     kernel = gaussian_kernel() if kernel is None else inputs.numbers_in("kernel", kernel)
     inputs.refuse_complex("periodic_blur", kernel)
@@ -57,14 +94,14 @@ def _by_fft(kernel: Array, shape: Shape) -> tuple[Product, Product]:
     places = [(np.arange(s) - s // 2) % size for s, size in zip(kernel.shape, shape, strict=True)]
     spread = np.zeros(shape)
     np.add.at(spread, np.ix_(*places), kernel)
-    # Transposed, a picture of stacked columns is in the memory order that the FFT prefers.
+    # Transposed, an image of stacked columns is in the memory order that the FFT prefers.
     response = fft.rfft2(spread.T)
     conjugate = response.conj()
     return lambda X: _filter(X, response), lambda X: _filter(X, conjugate)
 
 
 def _filter(X: Array, response: NDArray[np.complex128]) -> Array:
-    """In place, axis by axis: irfft2 copies the spectrum, which is slow for large pictures."""
+    """In place, axis by axis: irfft2 copies the spectrum, which is slow for large images."""
     spectrum = fft.rfft2(X.T)
     spectrum *= response
     return fft.irfft(fft.ifft(spectrum, axis=0, overwrite_x=True), X.shape[0], axis=1).T

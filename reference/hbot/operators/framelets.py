@@ -10,7 +10,24 @@ _MASKS = np.array([[1, 2, 1], [np.sqrt(2), 0, -np.sqrt(2)], [-1, 2, -1]]) / 4
 
 
 def framelet(shape: ShapeLike) -> LinearOperator:
-    """From nine bands of coefficients to a picture: one level, tight, with reflexive boundaries."""
+    """The synthesis by one level of the linear B-spline tight framelet, with reflexive boundaries.
+
+    Parameters
+    ----------
+    shape : tuple of int
+        The rows and columns of the image, which is a vector of its stacked columns.
+
+    Returns
+    -------
+    LinearOperator
+        It takes nine bands of coefficients to an image.
+
+    Examples
+    --------
+    >>> from hbot import operators
+    >>> operators.framelet((4, 4)).shape
+    (16, 144)
+    """
     rows, columns = as_shape(shape, (2,))
     left, right = _analysis(rows), _analysis(columns)
     return stacked(

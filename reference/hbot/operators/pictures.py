@@ -17,7 +17,7 @@ ShapeLike = int | Sequence[int]
 def as_shape(shape: ShapeLike, dimensions: tuple[int, ...]) -> Shape:
     sizes = tuple(inputs.whole_number("shape", size, 1) for size in np.atleast_1d(shape).tolist())
     if len(sizes) not in dimensions:
-        raise InputError(f"shape must be the (rows, columns) of a grey picture, but is {sizes}.")
+        raise InputError(f"shape must be the (rows, columns) of a grey image, but is {sizes}.")
     return sizes
 
 

@@ -17,10 +17,29 @@ _ORTHOGONAL = 1e-9  # the tabulated symlets reach 1e-11
 
 
 def wavelet(shape: ShapeLike, levels: int | None = None, name: str = "sym8") -> LinearOperator:
-    """From coefficients to a signal (shape is a length) or a picture (rows, columns).
+    """The wavelet synthesis, from coefficients to a signal or an image.
 
-    It is orthogonal at every size: where a level has an odd number of samples, the last one passes
-    through as a coefficient. By default the coarsest level has at least 8 samples a side.
+    It is orthogonal at every size. Where a level has an odd number of samples, the last one is kept
+    as a coefficient.
+
+    Parameters
+    ----------
+    shape : int or tuple of int
+        The length of the signal, or the rows and columns of the image.
+    levels : int, optional
+        By default the coarsest level has at least 8 samples a side.
+    name : str
+        An orthogonal wavelet of PyWavelets.
+
+    Returns
+    -------
+    LinearOperator
+
+    Examples
+    --------
+    >>> from hbot import operators
+    >>> operators.wavelet((16, 16)).shape
+    (256, 256)
     """
     shape = as_shape(shape, (1, 2))
     deepest = max(1, min(shape).bit_length() - 1)

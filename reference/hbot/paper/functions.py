@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from numpy.typing import ArrayLike
 
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import MatrixLike
 from hbot.paper.driver import Call, run_listing
 from hbot.paper.listings import Step, hbot_listing, hbrot_listing
@@ -13,6 +14,7 @@ from hbot.result import Result
 # fmt: off
 
 
+@shared_parameters()
 def hbrotp(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 5.0, beta: float = 0.2, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -22,29 +24,26 @@ def hbrotp(
 ) -> Result:
     """Heavy-ball relaxed optimal k-thresholding pursuit: a k-sparse x with Ax near y.
 
+    One iteration is::
+
         S1  u = x + alpha A^T(y - Ax) + beta (x - x_previous)                       (2.2)
         S2  omega times: u = u o w, for the w that minimises |y - A(u o w)|
             over 0 <= w <= 1 with sum(w) = k                                        (2.5)
         S3  x = the least-squares fit of y on the support of H_k(u)                 (2.6)
 
-    A            an m x n array, DataFrame, SciPy sparse matrix or LinearOperator; never modified
-    y            the m measurements; several columns are solved one by one, and x then has as many
-    k            the number of nonzeros to keep
-    alpha, beta  step size and momentum; 5 and 0.2 by default, as in Section 5
-    omega        compressions in each pass
-    x0, x1       starting points, zero by default; one alone serves as both
-    max_iter     passes of S1 to S3, so max_iter=1 returns x^2
-    tol          stop at |y - Ax| <= tol; by default 1e-13 |y|
-    step_tol     stop at |x^(p+1) - x^p| <= step_tol |x^(p+1)|
-    normalize    run on unit columns; x and the trace come back in your units
-    solver       "auto", "native" or the name of a CVXPY solver, for S2
-    minimizer    "center" takes the analytic centre of S2's minimisers, "raw" the solver's answer
-    trace        keep every u, w, x_sharp and x in the result
-    callback     called with each Pass; return True to stop
-    q            for `pgrotp` only
+    {parameters}
 
-    Reference: Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
 
+    References
+    ----------
+    Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.hbrotp(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -53,6 +52,7 @@ def hbrotp(
     return run_listing(name="hbrotp", steps=relaxed_steps, **locals())
 
 
+@shared_parameters()
 def hbrot(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 5.0, beta: float = 0.2, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -62,15 +62,28 @@ def hbrot(
 ) -> Result:
     """Heavy-ball relaxed optimal k-thresholding: `hbrotp` without the pursuit.
 
+    One iteration is::
+
         S1  u = x + alpha A^T(y - Ax) + beta (x - x_previous)                       (2.2)
         S2  omega times: u = u o w, for the w that minimises |y - A(u o w)|
             over 0 <= w <= 1 with sum(w) = k                                        (2.5)
         S3  x = H_k(u), the k entries of largest size
 
-    alpha = 5 and beta = 0.2 by default, as in Section 5. The arguments are those of `hbrotp`.
+    alpha = 5 and beta = 0.2 by default, as in Section 5.
 
-    Reference: Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.hbrot(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -79,6 +92,7 @@ def hbrot(
     return run_listing(name="hbrot", steps=relaxed_steps, **locals())
 
 
+@shared_parameters()
 def hbotp(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.1, beta: float = 0.1, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -88,14 +102,27 @@ def hbotp(
 ) -> Result:
     """Heavy-ball optimal k-thresholding pursuit. S2 is exponential in k: for small problems.
 
+    One iteration is::
+
         S1  u = x + alpha A^T(y - Ax) + beta (x - x_previous)                       (2.2)
         S2  w = the 0/1 vector with k ones that minimises |y - A(u o w)|            (2.3)
         S3  x = the least-squares fit of y on the support of u o w                  (2.4)
 
-    alpha = 1.1 and beta = 0.1 by default, and omega is 1. The arguments are those of `hbrotp`.
+    alpha = 1.1 and beta = 0.1 by default, and omega is 1.
 
-    Reference: Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.hbotp(A, [0, 0, 2], k=1).x.round(6).tolist()
@@ -104,6 +131,7 @@ def hbotp(
     return run_listing(name="hbotp", steps=binary_steps, **locals())
 
 
+@shared_parameters()
 def hbot(
     A: MatrixLike, y: ArrayLike, k: int, alpha: float = 1.1, beta: float = 0.1, omega: int = 1,
     x0: ArrayLike | None = None, x1: ArrayLike | None = None, max_iter: int = 50,
@@ -113,14 +141,27 @@ def hbot(
 ) -> Result:
     """Heavy-ball optimal k-thresholding: `hbotp` without the pursuit.
 
+    One iteration is::
+
         S1  u = x + alpha A^T(y - Ax) + beta (x - x_previous)                       (2.2)
         S2  w = the 0/1 vector with k ones that minimises |y - A(u o w)|            (2.3)
         S3  x = u o w
 
-    alpha = 1.1 and beta = 0.1 by default, and omega is 1. The arguments are those of `hbrotp`.
+    alpha = 1.1 and beta = 0.1 by default, and omega is 1.
 
-    Reference: Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+    {parameters}
 
+    Returns
+    -------
+    Result
+        The last iterate `x`, and how it was reached.
+
+    References
+    ----------
+    Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
+
+    Examples
+    --------
     >>> import hbot
     >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
     >>> hbot.hbot(A, [0, 0, 2], k=1).x.round(6).tolist()

@@ -12,7 +12,7 @@ from hbot.paper.steps import hard_threshold, heavy_ball_step, pursue, support, t
 
 
 class Step(NamedTuple):
-    """What one pass of S1 to S3 computes."""
+    """What one iteration of S1 to S3 computes."""
 
     u: Array
     weights: list[Array]

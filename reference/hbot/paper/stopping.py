@@ -93,7 +93,7 @@ class _Cycles:
         self._marks.append(np.append(self._probes @ x, norm(x)))
 
     def length(self, memory: int) -> int:
-        """The fewest passes since the last `memory` iterates were met before; 0 if never."""
+        """The fewest iterations since the last `memory` iterates were met before; 0 if never."""
         marks = np.array(self._marks[2 - memory :])
         for length in range(1, len(marks) - memory + 1 if memory else 0):
             change = np.abs(marks[-memory:] - marks[-memory - length : -length])
@@ -113,7 +113,7 @@ def run(
     claims: Callable[[], Claims],
     omega: int = 0,
 ) -> Result:
-    """Take passes from `steps` until a rule stops them or they end. `claims` is asked last."""
+    """Take iterations from `steps` until a rule stops them or they end. `claims` is asked last."""
     inputs.check_callback(callback, "Pass")
     recent, residuals = list(start), [system.residual_norm(start[1])]
     passes: list[Pass] = []

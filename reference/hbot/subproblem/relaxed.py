@@ -1,13 +1,14 @@
 """The relaxed S2, (2.5): a back end offers answers, and the certificates judge them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hbot.core import inputs
 from hbot.core.complex_data import as_complex, real_subproblem
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import (
     Array,
     Matrix,
@@ -34,17 +35,36 @@ _REMEMBERED_ENTRIES = 500_000  # of past v, so that a cycle of any usual length 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Compression:
-    """An answer to (2.5)."""
+    """An answer to (2.5), as `compress` returns it.
+
+    Attributes
+    ----------
+    w : ndarray
+        The n weights.
+    objective : float
+        The squared residual norm.
+    gap : float
+        The Frank-Wolfe duality gap. The objective exceeds the optimum by at most this.
+    relative_gap : float
+        The gap over the squared scale of the problem.
+    certified : bool
+        Whether w is feasible and the gap is within the tolerance.
+    centered : bool
+        Whether v o w is shown to be that of the analytic centre of the minimisers.
+    solver : str
+        What ran. It ends in "+native" if the native solver ran after the named one.
+    """
 
     w: Array = field(repr=False)
-    objective: float  # |y - A(v o w)|^2
-    gap: float  # the objective exceeds the optimum by at most this
+    objective: float
+    gap: float
     relative_gap: float
-    certified: bool  # w is feasible and the gap is within the tolerance
-    centered: bool  # v o w is shown to be that of the analytic centre of the minimisers
+    certified: bool
+    centered: bool
     solver: str
 
 
+@shared_parameters(y="array: The m measurements.", v="array: The n entries to compress.")
 def compress(
     A: MatrixLike,
     y: ArrayLike,
@@ -53,11 +73,20 @@ def compress(
     solver: str = "auto",
     minimizer: str = "center",
 ) -> Compression:
-    """Solve (2.5): minimise |y - A(v o w)|^2 over 0 <= w <= 1 with sum(w) = k.
+    """Solve (2.5): minimise ``|y - A(v o w)|^2`` over 0 <= w <= 1 with sum(w) = k.
 
-    Of its many minimisers, "center" takes the analytic centre, which is the same for every solver.
-    Where double precision cannot determine it, `centered` is False. "raw" keeps the solver's own
-    answer.
+    {parameters}
+
+    Returns
+    -------
+    Compression
+        Where double precision cannot determine the centre, its `centered` is False.
+
+    Examples
+    --------
+    >>> import hbot
+    >>> hbot.compress([[1, 0], [0, 1]], [2, 1], [2, 2], 1).w.round(6).tolist()
+    [0.75, 0.25]
     """
     A, y = inputs.as_system(A, y)
     n = A.shape[1]
@@ -84,6 +113,7 @@ class RelaxedSolver:
         self._probed: float | None = None
         self._remembered: dict[bytes, Compression] = {}
         self._solves, self._worst_gap, self._certified, self._centered = 0, 0.0, True, True
+        self._native_solves = 0
 
     def _set_system(self, A: Matrix, y: Array) -> None:
         kind = DenseBackend if isinstance(A, np.ndarray) else MatrixFreeBackend
@@ -102,7 +132,8 @@ class RelaxedSolver:
 
     def claims(self) -> Claims:
         return Claims(
-            solver=self._name,
+            solver=solvers.what_ran(self._name, self._native_solves),
+            native_solves=self._native_solves,
             s2_solves=self._solves,
             worst_gap=self._worst_gap,
             certified=self._certified,
@@ -114,14 +145,18 @@ class RelaxedSolver:
         if is_complex(self._y):
             A, y, v = real_subproblem(self._A, self._y, v)
             self._set_system(A, y)
-        found = None
+        found, offers = None, 0
         for answer in self._answers(v):
+            offers += 1
             judged = self._judge(v, answer)
             if found is None or judged.certified or not found.certified:
                 found = judged
             if found.centered:
                 break
         assert found is not None
+        if self._name != "native" and offers > 1:
+            self._native_solves += 1
+            found = replace(found, solver=solvers.what_ran(self._name, 1))
         self._report(found)
         self._worst_gap = max(self._worst_gap, found.relative_gap)
         self._certified &= found.certified
@@ -158,7 +193,7 @@ class RelaxedSolver:
         )
 
     def _least_of_all(self) -> float:
-        """One probe of a tall A serves every pass. Complex data make a new A for each v."""
+        """One probe of a tall A serves every iteration. Complex data make a new A for each v."""
         if self._backend.A is not self._A or isinstance(self._A, np.ndarray):
             return 0.0
         if self._probed is None:

@@ -50,3 +50,7 @@ def choose(name: str, A: Matrix, minimizer: str = "center") -> str:
     fits = isinstance(A, np.ndarray) and fits_dense(*A.shape)
     wanted = minimizer == "raw" and fits
     return "mosek" if wanted and availability("mosek").obstacle is None else "native"
+
+
+def what_ran(name: str, native_solves: int) -> str:
+    return f"{name}+native" if native_solves else name

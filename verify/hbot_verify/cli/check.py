@@ -39,7 +39,7 @@ _budget_option = click.option(
 @click.option("-k", type=int, help="Nonzeros of x.  [default: the file's k]")
 @click.option("--alpha", type=float, help="The step size to judge.  [default: each algorithm's]")
 @click.option("--beta", type=float, help="The momentum to judge.  [default: each algorithm's]")
-@click.option("--omega", type=int, help="Compressions in each pass.  [default: 1]")
+@click.option("--omega", type=int, help="Compressions in each iteration.  [default: 1]")
 @click.option(
     "--trials",
     type=click.IntRange(min=0),

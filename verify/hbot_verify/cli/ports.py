@@ -67,7 +67,7 @@ def audit(trace: Path, algorithm: str | None, single: bool, accuracy: float | No
     found = hbot_verify.audit(trace, algorithm, single=single, accuracy=accuracy)
     say(
         f"{found.verdict}: {_MEANINGS[found.verdict]} ({found.algorithm}, "
-        f"{found.findings[-1].iteration} passes)"
+        f"{found.findings[-1].iteration} iterations)"
     )
     rows = [(f.iteration, f.step, f.verdict, f.detail) for f in found.findings if f.detail]
     if rows:
@@ -81,7 +81,7 @@ def audit(trace: Path, algorithm: str | None, single: bool, accuracy: float | No
 @click.argument("command", nargs=-1, required=True, metavar="-- COMMAND...")
 @click.option(
     "--suite",
-    type=click.Choice(["golden", "structured", "paper", "s2", "random"]),
+    type=click.Choice(["golden", "structured", "limits", "paper", "s2", "random"]),
     default="golden",
     help="Which cases.",
 )

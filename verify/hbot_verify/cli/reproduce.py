@@ -80,10 +80,10 @@ _picture_options = common.stacked(
         "--images",
         "folder",
         type=PATH,
-        help="A folder of your pictures.  [default: scikit-image's]",
+        help="A folder of your images.  [default: scikit-image's]",
     ),
-    _list_option("--only", "names", str, "Names of the pictures to take, without their endings."),
-    click.option("--size", type=int, help="Reduce each picture to this longer side."),
+    _list_option("--only", "names", str, "Names of the images to take, without their endings."),
+    click.option("--size", type=int, help="Reduce each image to this longer side."),
 )
 
 
@@ -152,22 +152,22 @@ def timing(**options: Any) -> None:
     _finish(timing_page(result), list(map(asdict, result.points)), stem, result.errors)
 
 
-@reproduce.command(short_help="Table 1: pictures from Gaussian measurements.")
+@reproduce.command(short_help="Table 1: images from Gaussian measurements.")
 @_picture_options
 @_kappa_option
 @click.option("--max-iter", type=int, help="Passes for each column.  [default: 50]")
 @common.solver_option
 @_run_options(
-    "reconstruction", "quick: one case at 512 pixels, or your pictures at 128. paper: all at 512."
+    "reconstruction", "quick: one case at 512 pixels, or your images at 128. paper: all at 512."
 )
 def reconstruction(**options: Any) -> None:
-    """Table 1 and Fig. 3: pictures from Gaussian measurements.
+    """Table 1 and Fig. 3: images from Gaussian measurements.
 
-    Pictures named lena, peppers and baboon are compared with the table, at 512 x 512.
+    Images named lena, peppers and baboon are compared with the table, at 512 x 512.
 
     \b
     Example:
-      hbot reproduce reconstruction --preset paper --images pictures --only lena,peppers,baboon
+      hbot reproduce reconstruction --preset paper --images images --only lena,peppers,baboon
     """
     _finish_images(*_run("reconstruction", options))
 
@@ -183,9 +183,9 @@ def reconstruction(**options: Any) -> None:
 )
 @_run_options("deblurring", "Both run the paper's size, 128 pixels a side.")
 def deblurring(**options: Any) -> None:
-    """Table 2 and Fig. 4: blur each picture, add noise, and restore it.
+    """Table 2 and Fig. 4: blur each image, add noise, and restore it.
 
-    Pictures named barbara, boats, cameraman, clock and goldhill are compared with the table.
+    Images named barbara, boats, cameraman, clock and goldhill are compared with the table.
 
     \b
     Example:
@@ -203,7 +203,7 @@ def _run(experiment: str, options: dict[str, Any]) -> tuple[Any, Path]:
     where = {name: options.pop(name) for name in ("workers", "scheduler", "retry_errors")}
     given = {name: value for name, value in options.items() if value is not None}
     if "names" in preset and given.keys() & {"folder", "names", "size"}:
-        preset = {"size": 128}  # the user's choice of pictures may be many
+        preset = {"size": 128}  # the user's choice of images may be many
     runner = hbot_verify.Runner(folder, progress=True, **where)
     return getattr(hbot_verify, experiment)(**preset | given, runner=runner), folder / experiment
 

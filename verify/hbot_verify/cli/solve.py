@@ -58,7 +58,7 @@ _SHOWN = 8
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Then take the best x so far.")
 @click.option("--alpha", type=float, help="Step size.  [default: the algorithm's]")
 @click.option("--beta", type=float, help="Momentum.  [default: the algorithm's]")
-@click.option("--omega", type=int, help="Compressions in each pass.  [default: 1]")
+@click.option("--omega", type=int, help="Compressions in each iteration.  [default: 1]")
 @click.option("--max-iter", type=int, help="Passes of S1 to S3.  [default: 50]")
 @click.option("--tol", type=float, help="Stop at this norm of y - Ax.")
 @click.option("--step-tol", type=float, help="Stop at this relative change of x.")
@@ -67,7 +67,9 @@ _SHOWN = 8
 @common.normalize_option
 @click.option("--solver", help="For S2: auto, or a name from `hbot solvers`.  [default: auto]")
 @click.option("--minimizer", type=click.Choice(["center", "raw"]), help="Of S2.  [default: center]")
-@click.option("--trace", type=PATH, help="Save every pass to this .mat or .npz, for `hbot audit`.")
+@click.option(
+    "--trace", type=PATH, help="Save every iteration to this .mat or .npz, for `hbot audit`."
+)
 @common.reading_options
 def solve(
     files: tuple[Path, ...],

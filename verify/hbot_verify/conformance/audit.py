@@ -1,4 +1,4 @@
-"""Is this a run of the paper's algorithm? Each pass is judged from the state before it."""
+"""Is this a run of the paper's algorithm? Each iteration is judged from the state before it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -37,7 +37,28 @@ def audit(
     single: bool = False,
     accuracy: float | None = None,
 ) -> Audit:
-    """Judge a trace file. `accuracy` is the relative gap and infeasibility allowed to each w."""
+    """Judge each iteration of a saved run from its own previous state.
+
+    Parameters
+    ----------
+    trace : path
+        A .mat or .npz file.
+    algorithm : str, optional
+        It is needed if the file does not name one.
+    single : bool
+        Whether the port computes in single precision.
+    accuracy : float, optional
+        The relative duality gap and the infeasibility that each w may have.
+
+    Returns
+    -------
+    Audit
+        It has the `verdict`, the `first` finding and all `findings`.
+
+    Examples
+    --------
+    >>> audit("trace.mat", "hbrotp").verdict  # doctest: +SKIP
+    """
     return audit_run(read_trace(Path(trace), algorithm), single, accuracy)
 
 
@@ -46,7 +67,7 @@ def audit_run(run: Run, single: bool = False, accuracy: float | None = None) -> 
     check_parameters(name, run.alpha, run.beta, run.omega)
     if not run.passes:
         raise InputError(
-            "X holds only x^0 and x^1, so there is no pass to audit. Save a longer run."
+            "X holds only x^0 and x^1, so there is no iteration to audit. Save a longer run."
         )
     run = replace(run, A=to_dense(run.A, "The audit"))
     auditor = Auditor(run, single, accuracy)

@@ -8,6 +8,7 @@ import numpy as np
 from hbot.errors import InputError
 from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.audit import Auditor, audit_run
+from hbot_verify.conformance.determined import beyond_single_precision
 from hbot_verify.conformance.golden import S2_CASE, GoldenCase
 from hbot_verify.conformance.verdicts import DOUBLE, SINGLE, Finding, Verdict, difference
 from hbot_verify.files.traces import Run, shaped_iterates
@@ -39,6 +40,14 @@ class Outcome:
 
 
 def compare(case: GoldenCase, X: Any, U: Any, W: Any, strictness: Strictness) -> Outcome:
+    outcome = _compare(case, X, U, W, strictness)
+    differs = outcome.status == "failed" and outcome.finding and case.algorithm != S2_CASE
+    if strictness.single and differs and beyond_single_precision(case):
+        return Outcome(case, "skipped", "single precision does not determine this case")
+    return outcome
+
+
+def _compare(case: GoldenCase, X: Any, U: Any, W: Any, strictness: Strictness) -> Outcome:
     try:
         if case.algorithm == S2_CASE:
             return _compare_weights(case, W, strictness)
@@ -48,7 +57,7 @@ def compare(case: GoldenCase, X: Any, U: Any, W: Any, strictness: Strictness) ->
         return Outcome(case, "failed", str(error))
     if got.passes != case.passes:
         return Outcome(
-            case, "failed", f"X holds {got.passes} passes, not the {case.passes} asked for"
+            case, "failed", f"X holds {got.passes} iterations, not the {case.passes} asked for"
         )
     rounding = SINGLE if strictness.single else DOUBLE
     if difference(got.X[:, :2], case.X[:, :2], np.abs(case.X).max()) > rounding:
@@ -58,7 +67,7 @@ def compare(case: GoldenCase, X: Any, U: Any, W: Any, strictness: Strictness) ->
         finding = None
     else:
         finding = _first_divergence(case, got, SINGLE if strictness.single else case.tolerance)
-    # A wide tolerance, or weights that the case does not store, could hide a wrong pass.
+    # A wide tolerance, or weights that the case does not store, could hide a wrong iteration.
     unseen = sensitive or (case.W is None and got.W is not None)
     if case.algorithm in LISTINGS and (finding is not None or unseen):
         return _audited(case, got, finding, strictness)

@@ -10,11 +10,14 @@ from hbot.core.linear import Array, norm
 from hbot.errors import HbotError
 from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.golden import GoldenCase, rerun
-from hbot_verify.conformance.verdicts import DOUBLE, difference
+from hbot_verify.conformance.verdicts import DOUBLE, SINGLE, difference
 
-_NUDGE = 1e-13  # relative: what a careful S2 leaves in each pass, with room for its conditioning
+_NUDGE = (
+    1e-13  # relative: what a careful S2 leaves in each iteration, with room for its conditioning
+)
 _ROOM = 30.0  # between the measured drift and the tolerance, or between that and the margin
 _LOOSEST = 1e-2
+_SINGLE_EPS = float(np.finfo(np.float32).eps)
 
 
 def margin(case: GoldenCase) -> float:
@@ -58,6 +61,18 @@ def drift(case: GoldenCase, nudge: float = _NUDGE, trials: int = 2) -> float:
     return worst
 
 
+def beyond_single_precision(case: GoldenCase) -> bool:
+    """Whether the reference itself leaves the case when its data have single precision."""
+    rng = np.random.default_rng(0)
+    for _ in range(3):
+        A, y = (z * (1 + _SINGLE_EPS * rng.uniform(-1, 1, z.shape)) for z in (case.A, case.y))
+        moved = rerun(replace(case, A=A, y=y))[0]
+        pairs = zip(_vectors(moved), _vectors(case), strict=False)
+        if moved.passes != case.passes or max(difference(*p) for p in pairs) > SINGLE / _ROOM:
+            return True
+    return False
+
+
 def _vectors(case: GoldenCase) -> list[Array]:
     vectors = list(case.X[:, 2:].T)
     if case.U is not None:
@@ -74,7 +89,7 @@ def well_determined(blank: GoldenCase, least_margin: float = 1e-5) -> GoldenCase
     """The case with its iterates, margin and tolerance; None if right ports could differ on it."""
     try:
         case, result = rerun(blank)
-        # A pass that starts from an exact solution sorts rounding errors.
+        # An iteration that starts from an exact solution sorts rounding errors.
         starts = result.residual_norms[:-1]
         if case.passes != blank.passes or not result.centered or min(starts) <= 1e-6 * norm(case.y):
             return None

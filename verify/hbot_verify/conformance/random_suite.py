@@ -53,7 +53,7 @@ def _draw(name: str, algorithm: str, rng: np.random.Generator) -> GoldenCase:
 
 
 def shrink(case: GoldenCase, fails: Callable[[GoldenCase], bool]) -> GoldenCase:
-    """A case with fewer passes, columns, rows and nonzeros, which the port still fails."""
+    """A case with fewer iterations, columns, rows and nonzeros, which the port still fails."""
     runs = 0
     while True:
         for blank in _smaller(case):

@@ -8,26 +8,45 @@ import numpy as np
 from hbot.core import inputs
 from hbot.errors import InputError
 from hbot.registry import LISTINGS, S2, function_and_omega, with_s2
-from hbot_verify.conformance import paper_suite
+from hbot_verify.conformance import limits_suite, paper_suite
 from hbot_verify.conformance.golden import S2_CASE, GoldenCase, load_cases
 from hbot_verify.conformance.random_suite import random_cases
 from hbot_verify.files.package_data import data_folder
 
-SUITES = ("golden", "structured", "paper", "s2", "random")
+SUITES = ("golden", "structured", "paper", "s2", "random", "limits")
 
 
 def golden_cases(*algorithms: str, suite: str = "golden", seed: int = 0) -> list[GoldenCase]:
-    """The cases of these algorithms, or of all.
+    """The test cases for a port.
 
-    Each has name, algorithm, A, y, k, alpha, beta, omega, x0, x1 and passes, and the expected X.
-    `suite` is "golden", "structured", "paper", "random", which takes the seed, or "s2", whose
-    cases have A, y, v and k.
+    Parameters
+    ----------
+    *algorithms : str
+        The algorithms whose cases are wanted. By default all are.
+    suite : str
+        One of "golden", "structured", "limits", "paper", "random" and "s2".
+    seed : int
+        The seed of the suite "random".
+
+    Returns
+    -------
+    list of GoldenCase
+        Each has name, algorithm, A, y, k, alpha, beta, omega, x0, x1, passes and the expected X.
+        Those of "s2" have A, y, v and k.
+
+    Examples
+    --------
+    >>> golden_cases("hbrotp")[0].algorithm
+    'hbrotp'
     """
     suite, seed = inputs.one_of("suite", suite, SUITES), inputs.whole_number("seed", seed, 0)
     if suite == "random":
         wanted = _wanted(algorithms, set(LISTINGS))
         drawn = [case for name in LISTINGS if name in wanted for case in random_cases(name, seed)]
         return select(drawn, algorithms)
+    if suite == "limits":
+        names = sorted(_wanted(algorithms, set(limits_suite.ALGORITHMS)))
+        return select([c for name in names for c in limits_suite.limit_cases(name)], algorithms)
     if suite == "paper":
         wanted = _wanted(algorithms, paper_suite.paper_algorithms())
         return select(list(paper_suite.paper_cases(wanted)), algorithms)
@@ -67,7 +86,7 @@ def _small_subproblems() -> Iterator[GoldenCase]:
                 case,
                 name=f"s2-{case.name.partition('-')[2]}-{p + 1}",
                 algorithm=S2_CASE,
-                catches=f"a fault in S2, at pass {p + 1} of {case.name}",
+                catches=f"a fault in S2, at iteration {p + 1} of {case.name}",
                 X=np.zeros((len(case.X), 3)),
                 U=case.U[:, p : p + 1],
                 W=case.W[:, :, p : p + 1],

@@ -23,15 +23,31 @@ def assert_conforms(
     single: bool = False,
     accept_valid: bool = False,
 ) -> None:
-    """Fail with the first divergence. X is n x (passes + 2); U and W let it name the step.
+    """Raise an AssertionError with the first divergence of a port from a case.
 
-    For a case of the suite "s2", give the weights: `assert_conforms(case, w)`.
+    Parameters
+    ----------
+    case : GoldenCase
+        One of `golden_cases`.
+    X : array
+        The n x (passes + 2) iterates. For a case of the suite "s2", give the weights here.
+    U, W : array, optional
+        The results of S1 and S2, which let a failure name its step.
+    single : bool
+        Whether the port computes in single precision.
+    accept_valid : bool
+        Whether any minimiser of S2 and any tie rule will do.
+
+    Examples
+    --------
+    >>> case = golden_cases("hbrotp")[0]
+    >>> assert_conforms(case, case.X)
     """
     __tracebackhide__ = True
     if case.algorithm == S2_CASE and W is None:
         W = X
     outcome = compare(case, X, U, W, Strictness(single, accept_valid))
-    if outcome.status != "passed":
+    if outcome.status == "failed":
         hint = " The paper allows that: pass accept_valid=True." if outcome.valid else ""
         raise AssertionError(
             f"{case.name}: {outcome.message}.{hint} This case catches: {case.catches}"

@@ -25,13 +25,13 @@ Ruling = tuple[Verdict, str]  # with its reason
 
 @dataclass(frozen=True)
 class Finding:
-    iteration: int  # pass p takes x^p to x^(p+1)
+    iteration: int  # iteration p takes x^p to x^(p+1)
     step: str  # "S1", "S2" or "S3"
     verdict: Verdict
     detail: str = ""
 
     def __str__(self) -> str:
-        return f"pass {self.iteration}, {self.step}: {self.detail or self.verdict}"
+        return f"iteration {self.iteration}, {self.step}: {self.detail or self.verdict}"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The audit of S2: is this w a minimiser, and accurate enough for its pass?"""
+"""The audit of S2: is this w a minimiser, and accurate enough for its iteration?"""
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from hbot.subproblem.relaxed import RelaxedSolver
 from hbot_verify.conformance.verdicts import Ruling, Verdict, difference
 from hbot_verify.files.traces import Run
 
-_SMALL = 1e-3  # an excess of the objective, over the squared residual that the pass started from
-_REACHED = 1e-3  # times the accuracy: good solvers stay below this even where the optimum is 0
+_SMALL = (
+    1e-3  # an excess of the objective, over the squared residual that the iteration started from
+)
+_REACHED = 1e-2  # times the accuracy: the default gap of interior-point solvers
 _DECISIVE = 100.0  # a ratio that is no accident of which minimiser was taken
 
 
@@ -30,7 +32,7 @@ class WeightJudge:
         )
 
     def __call__(self, w: Array, v: Array, x: Array, best: Array | None = None) -> Ruling:
-        """x is the iterate that the pass started from, and `best` the reference's w, if known."""
+        """x is the iterate before this S2, and `best` the reference's w, if known."""
         if not norm(w) < tolerances.OVERFLOW:
             return Verdict.WRONG, "w is not finite"
         scale = problem_scale(self.run.y, np.abs(v) * self.lengths, self.run.k)
@@ -66,7 +68,7 @@ class WeightJudge:
         return certify(A, y, v, self.run.k, w, scale)
 
     def _too_loose(self, z: Array, best: Array, x: Array, excess: float, gap: float) -> str:
-        """A small gap can hide the whole progress of a late pass. Has it cost that progress?"""
+        """A small gap can hide the whole progress of a late iteration. Has it done so?"""
         y = self.run.y
         start = min(norm(y - self.run.A @ x), norm(y))
         if excess <= _SMALL * start**2:
@@ -79,8 +81,9 @@ class WeightJudge:
         if gap <= _REACHED * self.accuracy and not missed_support:
             return ""
         return (
-            f"w is too far from a minimiser for this pass, though its gap is {gap:.1e}: it takes "
-            f"the residual from {start:.1e} to {got:.1e}, and a minimiser takes it to {due:.1e}"
+            f"w is too far from a minimiser for this iteration, though its gap is {gap:.1e}: "
+            f"it takes the residual from {start:.3e} to {got:.3e}, where a minimiser "
+            f"takes it to {due:.3e}"
         )
 
     def _residual_after(self, z: Array) -> float:

@@ -7,17 +7,24 @@ from pathlib import Path
 import hbot
 from hbot import operators
 from hbot.core import inputs
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import Array, Matrix
 from hbot_verify.experiments import clock, images
+from hbot_verify.experiments.parameters import OF_EXPERIMENTS
 from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.experiments.trials import rows_for
 from hbot_verify.files.rows import Record
 
 ALGORITHMS = ("plb1", "plb2", "hbrotp")
-BASELINE = "input"  # the blurred, noisy picture itself
+BASELINE = "input"  # the blurred, noisy image itself
 WAVELETS = ("stacked", "2d")
 
 
+@shared_parameters(
+    OF_EXPERIMENTS,
+    sigmas="sequence of float: The standard deviations of the noise, in grey levels.",
+    wavelet='str: "stacked" transforms the stacked columns, as fits Table 2. "2d" does better.',
+)
 def deblurring(
     *,
     folder: Path | str | None = None,
@@ -29,10 +36,18 @@ def deblurring(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> images.ImageTable:
-    """Run Section 5.3 on the pictures of a folder, reduced to at most `size` pixels a side.
+    """Restore blurred images, as Section 5.3 does.
 
-    The wavelet "stacked" is the one-dimensional transform of the stacked columns, at full depth,
-    which comes nearest to Table 2. The two-dimensional one, "2d", restores better.
+    {parameters}
+
+    Returns
+    -------
+    ImageTable
+        It has one of its `cells` for each image, setting and algorithm.
+
+    Examples
+    --------
+    >>> found = deblurring(names=["camera"], sigmas=[2])  # doctest: +SKIP
     """
     defaults = ("camera", "astronaut", "coins", "moon", images.PHANTOM)
     originals = images.load_pictures(folder, names, defaults, size)

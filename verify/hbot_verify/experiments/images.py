@@ -1,4 +1,4 @@
-"""The pictures of Sections 5.2 and 5.3, and the measures of their quality."""
+"""The images of Sections 5.2 and 5.3, and the measures of their quality."""
 
 import hashlib
 from collections.abc import Sequence
@@ -68,7 +68,7 @@ def phantom(size: int) -> Array:
 def load_pictures(
     folder: Path | str | None, names: Sequence[str] | None, defaults: Sequence[str], side: int
 ) -> dict[str, Array]:
-    """8-bit grey pictures by name: those of a folder, or those that ship in scikit-image."""
+    """8-bit grey images by name: those of a folder, or those that ship in scikit-image."""
     side = inputs.whole_number("size", side, _LEAST_SIDE, 4096)
     paths = _pictures_in(
         Path(str(resources.files("skimage") / "data")) if folder is None else folder
@@ -80,10 +80,10 @@ def load_pictures(
         elif name == PHANTOM:
             picture = np.round(_PEAK * phantom(side), 9)
         else:
-            raise InputError(f"There is no picture {name!r}. Choose from: {', '.join(paths)}.")
+            raise InputError(f"There is no image {name!r}. Choose from: {', '.join(paths)}.")
         if min(picture.shape) < _LEAST_SIDE:
             raise InputError(
-                f"The picture {name!r} has a side under {_LEAST_SIDE} pixels. Leave it out."
+                f"The image {name!r} has a side under {_LEAST_SIDE} pixels. Leave it out."
             )
         loaded[name] = pictures.to_uint8(picture)
     return loaded
@@ -91,7 +91,7 @@ def load_pictures(
 
 def _pictures_in(folder: Path | str) -> dict[str, Path]:
     if not Path(folder).is_dir():
-        raise InputError(f"{folder} is not a folder. Give the folder that holds the pictures.")
+        raise InputError(f"{folder} is not a folder. Give the folder that holds the images.")
     files = [
         path
         for path in sorted(Path(folder).iterdir())
@@ -140,7 +140,7 @@ def measure(restored: Array, original: Array, seconds: float) -> Record:
 def grid_of_trials(
     originals: dict[str, Array], key: str, levels: Sequence[float], algorithms: Sequence[str]
 ) -> list[Record]:
-    """A picture is known by its pixels too, so that a changed file never meets its old rows."""
+    """An image is known by its pixels too, so that a changed file never meets its old rows."""
     return [
         {"image": name, "pixels": _fingerprint(picture), key: float(level), "algorithm": algorithm}
         for name, picture in originals.items()

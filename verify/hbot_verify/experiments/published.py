@@ -14,7 +14,7 @@ def figure_1() -> dict[tuple[float, str, float], float]:
 
 
 def table(experiment: str) -> dict[tuple[str, float, str], float]:
-    """The printed PSNR by picture, kappa or sigma, and algorithm."""
+    """The printed PSNR by image, kappa or sigma, and algorithm."""
     name, key = (
         ("table1.csv", "kappa") if experiment == "reconstruction" else ("table2.csv", "sigma")
     )

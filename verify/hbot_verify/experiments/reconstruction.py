@@ -1,4 +1,4 @@
-"""Table 1 and Fig. 3: pictures from Gaussian measurements of their wavelet coefficients."""
+"""Table 1 and Fig. 3: images from Gaussian measurements of their wavelet coefficients."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,9 +9,11 @@ import numpy as np
 
 from hbot import operators
 from hbot.core import inputs
+from hbot.core.docstrings import shared_parameters
 from hbot.core.linear import Array
 from hbot.registry import ALGORITHMS
 from hbot_verify.experiments import clock, images
+from hbot_verify.experiments.parameters import OF_EXPERIMENTS
 from hbot_verify.experiments.runner import Runner, generator_for
 from hbot_verify.experiments.trials import (
     PAPER_ALGORITHMS,
@@ -24,10 +26,11 @@ from hbot_verify.experiments.trials import (
 from hbot_verify.files.rows import Record
 from hbot_verify.planted import gaussian_matrix
 
-BASELINE = "input"  # the least-norm picture that fits the measurements
+BASELINE = "input"  # the least-norm image that fits the measurements
 _LEVELS = 5
 
 
+@shared_parameters(OF_EXPERIMENTS, max_iter="int: The largest number of iterations.")
 def reconstruction(
     *,
     folder: Path | str | None = None,
@@ -40,7 +43,19 @@ def reconstruction(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> images.ImageTable:
-    """Run Section 5.2 on the pictures of a folder, reduced to at most `size` pixels a side."""
+    """Recover images from Gaussian measurements, as Section 5.2 does.
+
+    {parameters}
+
+    Returns
+    -------
+    ImageTable
+        It has one of its `cells` for each image, setting and algorithm.
+
+    Examples
+    --------
+    >>> found = reconstruction(names=["camera"], size=128)  # doctest: +SKIP
+    """
     originals = images.load_pictures(folder, names, ("camera", "astronaut", "brick"), size)
     for kappa in kappas:
         rows_for(kappa, size)

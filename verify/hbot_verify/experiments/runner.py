@@ -22,7 +22,7 @@ from hbot_verify.files import atomic
 from hbot_verify.files.rows import Record, Row, RowFile, canonical, digest
 
 T = TypeVar("T")
-TrialFunction = Callable[[Record], Record]  # a "picture" in the outcome is PNG, stored beside it
+TrialFunction = Callable[[Record], Record]  # a "image" in the outcome is PNG, stored beside it
 Plan = Generator[list[Record], list[Row], T]  # asks for trials, gets their rows, returns a result
 
 
@@ -33,11 +33,25 @@ def generator_for(**identity: Any) -> np.random.Generator:
 
 @dataclass(frozen=True)
 class Runner:
-    """Where rows are stored, and what computes them."""
+    """Where rows are stored, and what computes them.
+
+    Attributes
+    ----------
+    folder : path
+        The folder of the rows. A run resumes from those that it finds.
+    workers : int, optional
+        The number of processes, by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, in place of local workers.
+    progress : bool
+        Whether to show a progress bar.
+    retry_errors : bool
+        Whether to run the stored trials that raised an error again.
+    """
 
     folder: Path | str = "hbot-results"
-    workers: int | None = None  # all cores by default
-    scheduler: str | None = None  # the address of a Dask scheduler, in place of local workers
+    workers: int | None = None
+    scheduler: str | None = None
     progress: bool = False
     retry_errors: bool = False
 

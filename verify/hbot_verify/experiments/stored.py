@@ -25,7 +25,7 @@ def timing() -> Timing:
 
 
 def image_table(experiment: str) -> ImageTable:
-    """Without its pictures."""
+    """Without its images."""
     cells = [
         Cell(
             image=row["image"],

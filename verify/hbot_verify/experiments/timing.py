@@ -6,6 +6,8 @@ from statistics import fmean
 from typing import Any
 
 from hbot.core import inputs
+from hbot.core.docstrings import shared_parameters
+from hbot_verify.experiments.parameters import OF_EXPERIMENTS
 from hbot_verify.experiments.runner import Plan, Runner
 from hbot_verify.experiments.transition import PAPER_KAPPAS, success_rate
 from hbot_verify.experiments.trials import PAPER_ALGORITHMS, Trials, rows_for, solver_to_resume
@@ -40,6 +42,11 @@ class Timing:
         }
 
 
+@shared_parameters(
+    OF_EXPERIMENTS,
+    rho_step="float: The step in k / m.",
+    trials="int: The number of problems at each point.",
+)
 def timing(
     *,
     n: int = 1000,
@@ -53,7 +60,21 @@ def timing(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> Timing:
-    """Raise rho at each kappa until fewer than 90% of the trials succeed, as the paper does."""
+    """Time the algorithms, as Fig. 2 does.
+
+    At each kappa, rho rises until fewer than 90% of the trials succeed.
+
+    {parameters}
+
+    Returns
+    -------
+    Timing
+        Its `points` have the mean CPU time and the mean number of solves of S2.
+
+    Examples
+    --------
+    >>> found = timing(n=200, kappas=[0.5])  # doctest: +SKIP
+    """
     recovery = Trials(n, alpha, beta, solver, "distinct", seed)
     runner = runner or Runner(workers=1)
     recovery.solver = solver_to_resume(solver, runner, "timing", recovery.settings())

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hbot.core import inputs
+from hbot.core.docstrings import shared_parameters
 from hbot_verify.experiments import logistic
+from hbot_verify.experiments.parameters import OF_EXPERIMENTS
 from hbot_verify.experiments.runner import Plan, Runner
 from hbot_verify.experiments.trials import PAPER_ALGORITHMS, Trials, rows_for, solver_to_resume
 from hbot_verify.files.rows import Record, Row
@@ -48,6 +50,15 @@ class PhaseTransition:
     points: list[Point]
 
 
+@shared_parameters(
+    OF_EXPERIMENTS,
+    noises="sequence of float: The norms of the noise.",
+    algorithms="sequence or mapping: Names, or labels for names and for functions f(A, y, k).",
+    design='str: "adaptive", or "paper" for the protocol of the paper.',
+    trials="int: The least number of trials for a point of the adaptive design.",
+    half_width="float: Up to three times as many trials run while the interval is wider.",
+    positions='str: "distinct", or "repeated" to draw the positions of x with replacement.',
+)
 def phase_transition(
     *,
     n: int = 1000,
@@ -64,11 +75,18 @@ def phase_transition(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> PhaseTransition:
-    """Measure the 50% points of Section 5.1.
+    """Measure the sparsity at which half of the problems are recovered, as Fig. 1 does.
 
-    `algorithms` lists names, or maps labels to names and to functions f(A, y, k) of your own.
-    The adaptive design runs `trials` trials a point, and up to three times as many while the
-    interval reaches further than `half_width` each way. The design "paper" is the paper's protocol.
+    {parameters}
+
+    Returns
+    -------
+    PhaseTransition
+        Each of its `points` has `rho50`, with a 95% interval from `low` to `high`.
+
+    Examples
+    --------
+    >>> found = phase_transition(n=200, kappas=[0.5], noises=[0])  # doctest: +SKIP
     """
     recovery = Trials(n, alpha, beta, solver, positions, seed)
     runner = runner or Runner()

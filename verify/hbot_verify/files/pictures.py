@@ -1,4 +1,4 @@
-"""Pictures as users have them, turned into grey levels from 0 to 255."""
+"""Images as users have them, turned into grey levels from 0 to 255."""
 
 import io
 from os import PathLike
@@ -19,7 +19,22 @@ _LUMA = np.array([0.298936021293775, 0.587043074451121, 0.114020904255103])  # B
 
 
 def read_picture(path: str | PathLike[str]) -> Array:
-    """Grey levels from 0 to 255, upright, with any transparency laid over white."""
+    """Read an image, upright, with any transparency laid over white.
+
+    Parameters
+    ----------
+    path : path
+        A PNG, JPEG, TIFF or BMP file.
+
+    Returns
+    -------
+    ndarray
+        The grey levels, from 0 to 255.
+
+    Examples
+    --------
+    >>> image = read_picture("photo.png")  # doctest: +SKIP
+    """
     try:
         # Given a name, Pillow maps a plain TIFF into memory, and scrambles one that is turned.
         with Path(path).open("rb") as stream, Image.open(stream, formats=_FORMATS) as image:
@@ -35,14 +50,26 @@ def read_picture(path: str | PathLike[str]) -> Array:
         raise
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(
-            f"Cannot read {path} as a picture ({error}). Save it as PNG, JPEG, TIFF or BMP."
+            f"Cannot read {path} as an image ({error}). Save it as PNG, JPEG, TIFF or BMP."
         ) from None
 
 
 def write_picture(path: str | PathLike[str], picture: Array) -> None:
-    """Save grey levels from 0 to 255 as an 8-bit PNG."""
+    """Save an image as an 8-bit PNG.
+
+    Parameters
+    ----------
+    path : path
+        The file to write.
+    picture : array
+        The grey levels, from 0 to 255.
+
+    Examples
+    --------
+    >>> write_picture("grey.png", [[0, 128], [192, 255]])  # doctest: +SKIP
+    """
     if Path(path).suffix.lower() != ".png":
-        raise InputError(f"Pictures are written as PNG. Give {path} the ending .png.")
+        raise InputError(f"Images are written as PNG. Give {path} the ending .png.")
     atomic.write_bytes(Path(path), as_png(picture))
 
 

@@ -18,11 +18,29 @@ _SEARCH_ENTRIES = 2e7  # the search holds a few n x n matrices at each depth
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RicInterval:
+    """Bounds on a restricted isometry constant, as `ric` returns them.
+
+    Attributes
+    ----------
+    order : int
+        The number of columns.
+    lower : float
+        It is attained on the witness, so it can refute a hypothesis.
+    upper : float
+        It is certified, rounding included, so it can establish a hypothesis.
+    exact : bool
+        Whether the two differ only by rounding.
+    witness : ndarray
+        The columns that attain the lower bound, counting from 0.
+    method : str
+        What gave the upper bound.
+    """
+
     order: int
-    lower: float  # attained on the witness, so it can refute a hypothesis
-    upper: float  # certified, rounding included, so it can establish one
-    exact: bool  # the two differ only by rounding
-    witness: Indices  # 0-based columns
+    lower: float
+    upper: float
+    exact: bool
+    witness: Indices
     method: str  # what gave the upper bound
 
 
@@ -36,7 +54,27 @@ class _Side:
 
 
 def ric(A: MatrixLike, order: int, *, budget: float = DEFAULT_BUDGET) -> RicInterval:
-    """Bounds on delta_order of (2.1). Within the work budget they close to the exact value."""
+    """Bound the restricted isometry constant of (2.1).
+
+    Parameters
+    ----------
+    A : array, sparse matrix or linear operator
+        A real matrix.
+    order : int
+        The number of columns.
+    budget : float
+        The work allowed to the search. Within it, the bounds close to the exact value.
+
+    Returns
+    -------
+    RicInterval
+
+    Examples
+    --------
+    >>> from hbot_verify import gallery, ric
+    >>> round(ric(gallery.simplex(11).A, 3).upper, 6)
+    0.2
+    """
     A = inputs.as_matrix(A)
     inputs.refuse_complex("ric", A)
     m, n = A.shape

@@ -9,7 +9,7 @@ from hbot_verify.files.pictures import as_png
 from hbot_verify.report.page import Figure, Gallery, Page, Section, Table, label, provenance
 from hbot_verify.report.synthetic_pages import STORED_NOTE, claim_table, error_note
 
-# The title, the varied quantity, and the side of the paper's pictures.
+# The title, the varied quantity, and the side of the paper's images.
 _EXPERIMENTS = {
     "reconstruction": ("Image reconstruction (Section 5.2, Table 1)", "kappa", 512),
     "deblurring": ("Deblurring (Section 5.3, Table 2)", "sigma", 128),
@@ -47,7 +47,7 @@ def image_page(table: ImageTable) -> Page:
         if table.originals[cell.image].shape == (side, side)
     ]
     verdict = (
-        f"No picture has one of the paper's names at {side} × {side}, so none is compared with "
+        f"No image has one of the paper's names at {side} × {side}, so none is compared with "
         "its table."
     )
     sections = []
@@ -99,9 +99,9 @@ def image_page(table: ImageTable) -> Page:
         for (image, level), cells in groupby(done, lambda cell: (cell.image, cell.level))
     ]
     baseline = (
-        "the blurred, noisy picture"
+        "the blurred, noisy image"
         if key == "sigma"
-        else "the least-norm picture that fits the measurements"
+        else "the least-norm image that fits the measurements"
     )
     flagged = [cell for cell in done if not cell.outcome.get("centered", True)]
     return Page(
@@ -146,7 +146,7 @@ def _quality_table(cells: list[Cell], symbol: str) -> Table:
 def _picture(cell: Cell) -> Figure:
     o, png = cell.outcome, cell.picture.read_bytes() if cell.picture.exists() else b""
     time = "" if cell.algorithm == "input" else f", {o['seconds']:.3g} s"
-    lost = "" if png else "\nIts picture is no longer beside the rows."
+    lost = "" if png else "\nIts image is no longer beside the rows."
     return Figure(
         png, f"{label(cell.algorithm)}: {o['psnr_db']:.2f} dB\nSSIM {o['ssim']:.3f}{time}{lost}"
     )

@@ -109,7 +109,7 @@ def _mathml(latex: str) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no infinity or NaN, so those become null. Pictures are left out."""
+    """JSON has no infinity or NaN, so those become null. Images are left out."""
     if dataclasses.is_dataclass(value):
         names = [each.name for each in dataclasses.fields(value) if each.name != "png"]
         return {name: _plain(getattr(value, name)) for name in names}

@@ -6,7 +6,7 @@ from hbot_verify.isometry.interval import RicInterval
 from hbot_verify.report import theory_plots
 from hbot_verify.report.page import Figure, Page, Section, Table, label, number, provenance
 from hbot_verify.report.statement_cards import tally_data, tally_table
-from hbot_verify.report.theory_page import ALLOWANCES
+from hbot_verify.report.theory_page import TOLERANCES
 from hbot_verify.solving.success_rates import SuccessRate
 from hbot_verify.theory.applicability import Applicability
 from hbot_verify.theory.check import Status
@@ -16,10 +16,10 @@ def problem_page(
     name: str, found: list[Applicability], rates: list[SuccessRate], settings: dict[str, Any]
 ) -> Page:
     statuses = {each.status for each in found}
-    fitting = [each for each in found if each.matrix_fits]
+    fitting = [each for each in found if each.strongest.matrix_fits]
     covered = ", ".join(label(each.algorithm) for each in found if each.found)
     if Status.VIOLATED in statuses:
-        verdict = "Violated: a run on this matrix broke an inequality. report.json keeps it."
+        verdict = "Violated: a check on this matrix failed. report.json keeps it."
     elif covered:
         verdict = f"A theorem applies to this matrix, k and (α, β), for {covered}."
     elif Status.UNDECIDED in statuses:
@@ -27,13 +27,13 @@ def problem_page(
     elif fitting or any(each.suggested_alpha for each in found):
         verdict = "Hypothesis not met: the matrix qualifies, but (α, β) is outside the region."
     else:
-        verdict = "Hypothesis not met: no theorem of the paper applies to this matrix and k."
+        verdict = "Hypothesis not met: no theorem applies to this matrix and k."
     rows = [
         [
             label(each.algorithm),
-            each.guarantee.theorem,
-            f"δ_{each.guarantee.order} < {each.guarantee.threshold:.6f}",
-            describe(each.interval),
+            each.strongest.guarantee.theorem,
+            f"δ_{each.strongest.guarantee.order} < {each.strongest.guarantee.threshold:.6f}",
+            describe(each.strongest.interval),
             f"({each.alpha:g}, {each.beta:g})",
             str(each.status),
             each.largest_k if each.next_k_refuted else f"at least {each.largest_k}",
@@ -71,7 +71,7 @@ def problem_page(
     if fitting:
         caption = (
             "For A as it is, with its tightest bounds, and without the edges at the sides. A "
-            "rescaling or a looser bound can also cover a setting just outside."
+            "rescaling can also cover a setting just outside."
         )
         figure = Figure(theory_plots.own_region_plot(fitting), caption)
         sections.append(Section("The admissible (α, β)", [figure]))
@@ -80,7 +80,7 @@ def problem_page(
             title = f"{label(each.algorithm)} on this matrix, with seeded signals"
             sections.append(Section(title, [tally_table(each.tallies)]))
     if any(each.tallies for each in found):
-        sections.append(Section("Allowances", [ALLOWANCES]))
+        sections.append(Section("Tolerances", [TOLERANCES]))
     return Page(
         kind="problem",
         title=f"Does the theory apply to {name}?",
@@ -89,11 +89,17 @@ def problem_page(
         summary=summary,
         sections=[*sections, provenance(settings)],
         data={
-            "algorithms": [vars(each) | {"tallies": tally_data(each.tallies)} for each in found],
+            "algorithms": [_data(each) for each in found],
             "measured": rates,
             "settings": settings,
         },
     )
+
+
+def _data(each: Applicability) -> dict[str, Any]:
+    """The keys of the paper's theorem stand at the top level, and ours under "improved"."""
+    fields = {name: value for name, value in vars(each).items() if name != "paper"}
+    return fields | vars(each.paper) | {"tallies": tally_data(each.tallies)}
 
 
 def describe(interval: RicInterval) -> str:
@@ -103,10 +109,12 @@ def describe(interval: RicInterval) -> str:
 
 
 def _explain(each: Applicability) -> str:
+    if each.objection:
+        return f"a guarantee is withheld, because {each.objection}. Please report this bug."
     if each.found:
         return _explain_guarantee(each)
-    interval, promise = each.interval, each.guarantee
-    if each.matrix_fits is False:
+    interval, promise = each.strongest.interval, each.strongest.guarantee
+    if each.strongest.matrix_fits is False:
         columns = ", ".join(str(index + 1) for index in interval.witness)
         parts = [
             f"the witness, columns {columns} (counting from 1), shows that δ_{interval.order} ≥ "
@@ -134,17 +142,17 @@ def _explain(each: Applicability) -> str:
 
 
 def _best(each: Applicability) -> str:
-    return (
-        f"For A as it is, α = 1, β = 0 has the best guaranteed rate, θ = {number(each.best.theta)}."
-    )
+    theta = number(each.strongest.best.theta)
+    return f"For A as it is, α = 1, β = 0 has the best guaranteed rate, θ = {theta}."
 
 
 def _explain_guarantee(each: Applicability) -> str:
     found, plain = each.found, each.over_bounds
     assert found is not None
+    source = "our improved theorem" if each.improved else "Theorem 1 of the paper"
     parts = [
-        f"from a k-sparse x¹, the bound on the error shrinks by "
-        f"θ = {number(found.guarantee.theta)} a pass, "
+        f"{source} applies. From a k-sparse x¹, the bound on the error shrinks by "
+        f"θ = {number(found.guarantee.theta)} per iteration, "
         f"down to {number(found.noise_gain)} times the noise."
     ]
     if found is not plain:
@@ -152,13 +160,10 @@ def _explain_guarantee(each: Applicability) -> str:
             f"That is the theorem for {found.scale:.4g} A with the step "
             f"{each.alpha / found.scale**2:.4g}, which has the same iterates."
         )
-    if plain and not each.guarantee.admissible:
-        order = sorted(plain.deltas)[1]
-        parts.append(
-            f"For A as it is, θ = {number(plain.guarantee.theta, 3)}, with the looser bound "
-            f"{plain.deltas[order]:.4g} for δ_{order}."
-        )
-    if each.matrix_fits:
+    if each.improved and each.paper.guarantee.admissible:
+        theta = number(each.paper.guarantee.theta)
+        parts.append(f"The paper's {each.paper.guarantee.theorem} gives θ = {theta}.")
+    if each.strongest.matrix_fits:
         parts.append(_best(each))
     if not each.tallies:
         parts.append("No run was made, as the binary S2 is too large here.")

@@ -8,13 +8,15 @@ from hbot_verify.report.page import Card, Formulas, Table, label, number
 from hbot_verify.theory import outcomes
 from hbot_verify.theory.check import Check, Status
 from hbot_verify.theory.proofs.prover import Outcome, Proof
-from hbot_verify.theory.statements import STATEMENTS, Statement
+from hbot_verify.theory.statements import IN_COQ, STATEMENTS, Statement
 from hbot_verify.theory.suite import Verification
 from hbot_verify.theory.tally import Tally
 
 
 def card(statement: Statement, found: Verification) -> Card:
     facts = [("Hypotheses", statement.hypotheses)]
+    if statement.name in IN_COQ:
+        facts.append(("Coq", f"checked beforehand, for every matrix, as {IN_COQ[statement.name]}"))
     for proof in outcomes.proofs_of(statement, found):
         facts.append(("Algebra" if statement.algebra_only else "Proof", _proof_text(proof)))
     if statement.checked:
@@ -60,7 +62,7 @@ def _proof_text(proof: Proof) -> str:
 
 def _sides(check: Check) -> str:
     if check.identity:
-        text = f"an error of {check.left:.1e}, with an allowance of {check.allowance:.1e}"
+        text = f"an error of {check.left:.1e}, with a tolerance of {check.allowance:.1e}"
     else:
         ratio = f", a ratio of {check.ratio:.3f}" if check.ratio else ""
         text = f"{number(check.left)} against {number(check.right)}{ratio}"

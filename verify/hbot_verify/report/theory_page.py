@@ -18,21 +18,26 @@ from hbot_verify.report.page import (
     provenance,
 )
 from hbot_verify.report.statement_cards import card, failure_text, tally_data
-from hbot_verify.theory import outcomes
+from hbot_verify.theory import coq, outcomes
 from hbot_verify.theory.check import Status
 from hbot_verify.theory.guarantees import guarantee
 from hbot_verify.theory.proofs import thresholds
-from hbot_verify.theory.statements import NOTATION, SECTIONS, STATEMENTS
+from hbot_verify.theory.statements import IN_COQ, NOTATION, SECTIONS, STATEMENTS
 from hbot_verify.theory.suite import Verification
 
-ALLOWANCES = (
-    "A check holds if left ≤ right + allowance, and is undecided if the right side is no larger "
-    "than the allowance. For rounding, the allowance is 4(m + n)ε times the size of the terms; "
+TOLERANCES = (
+    "A check holds if left ≤ right + tolerance, and is undecided if the right side is no larger "
+    "than the tolerance. For rounding, the tolerance is 4(m + n)ε times the size of the terms; "
     "along runs it adds the 1e-13 within which two binary supports tie. A relaxed S2 with "
     "objective f and certified gap g adds √f − √(f − g) to (4.18) and (4.20), and the proof "
     "carries that on: times c_σ / (c₁,σ √(1 − δ₂ₖ)) into (4.48) and (4.49), over z_k into "
-    "(4.56), and with a decay of θ a pass into the final bounds. g is capped at the solver's "
-    "tolerance, so a loose solve excuses nothing."
+    "(4.56), and with a decay of θ per iteration into the final bounds. g is capped at the "
+    "solver's tolerance, so a loose solve excuses nothing."
+)
+COQ = (
+    "Beforehand, Coq checked Theorems 1 and 2 for every matrix, given a k-sparse x¹, and our "
+    "improved form of Theorem 2. This run did not start Coq. It confirmed that the constants of "
+    "this installation are the ones that Coq checked."
 )
 
 
@@ -42,8 +47,8 @@ def theory_page(found: Verification, settings: dict[str, Any]) -> Page:
     total = sum(tally.counts[Status.HOLDS] for tally in found.tallies.values())
     open_ones = [name for name, word in words.items() if word not in ("proved", "holds")]
     verdict = (
-        f"Of {len(words)} statements, {counts['proved']} are proved for all parameters, and "
-        f"{counts['holds']} hold in {total:,} checks. None is violated."
+        f"Of {len(words)} statements, {counts['proved']} are proved by this run for all "
+        f"parameters, and {counts['holds']} hold in {total:,} sampled checks. None is violated."
     )
     summary: list[str | Table] = [failure_text(name, found) for name in failed[:5]]
     if failed:
@@ -51,6 +56,8 @@ def theory_page(found: Verification, settings: dict[str, Any]) -> Page:
         verdict = f"{word}: {', '.join(failed)}. report.json keeps each counterexample."
     elif open_ones:
         summary.append(f"Not shown: {', '.join(f'{n} ({words[n]})' for n in open_ones)}.")
+    if in_coq := coq.is_current():
+        summary.append(COQ)
     summary += _differences(found)
     case = found.example
     deltas, n = case.frame.deltas(case.k), case.x.size
@@ -75,7 +82,7 @@ def theory_page(found: Verification, settings: dict[str, Any]) -> Page:
             _decay_section(found, where),
             _region_section(found),
             Section("Thresholds", [_threshold_table()]),
-            Section("Allowances", [ALLOWANCES]),
+            Section("Tolerances", [TOLERANCES]),
             provenance(settings),
         ],
         data={
@@ -83,6 +90,7 @@ def theory_page(found: Verification, settings: dict[str, Any]) -> Page:
             "guarantees": promises,
             "statements": tally_data(found.tallies),
             "outcomes": words,
+            "coq": {"constants_match": in_coq, "checked_beforehand": IN_COQ if in_coq else {}},
             "proofs": found.proofs,
             "controls": [vars(each) | {"passes": each.passes} for each in found.controls],
             "decays": found.decays,
@@ -134,7 +142,7 @@ def _overview(found: Verification) -> Section:
             "it is stronger the nearer the two sides came.",
         ],
         ["violated", "There is a counterexample, in report.json."],
-        ["undecided", "A proof did not finish, or both sides were lost in the allowance."],
+        ["undecided", "A proof did not finish, or both sides were lost in the tolerance."],
     ]
     return Section(
         "How to read the statements",
@@ -143,7 +151,7 @@ def _overview(found: Verification) -> Section:
             f"The checks use matrices with certified isometry constants δ: {found.runs} runs, "
             "random and tight inputs, and a search over single steps from arbitrary sparse states, "
             f"on matrices near the thresholds. {passing} of {len(found.controls)} worked examples "
-            "confirm the checks' own sides and allowances. All norms are Euclidean unless marked, "
+            "confirm the checks' own sides and tolerances. All norms are Euclidean unless marked, "
             "and:",
             Formulas(NOTATION),
             Figure(
@@ -184,8 +192,8 @@ def _decay_section(found: Verification, where: str) -> Section:
         [
             Figure(
                 theory_plots.decay_plot(found.decays),
-                f"(3.7), (4.27) and (4.31) on {where}. A run ends at an exact solution or a fixed "
-                "point.",
+                f"(3.7), (4.27), (4.31) and the improved bound on {where}. A run ends at an "
+                "exact solution or a fixed point.",
             ),
             Table(
                 ["Algorithm", "θ", "Measured rate", "Bound on the noise floor / ‖ν′‖", "Measured"],
@@ -212,7 +220,7 @@ def _region_section(found: Verification) -> Section:
             Figure(
                 theory_plots.region_plot(found.maps),
                 f"One exact problem on the {first.matrix} frame, k = {first.k}, from sparse "
-                "nonzero starts. Converged means a relative error of 1e-3 within 40 passes, "
+                "nonzero starts. Converged means a relative error of 1e-3 within 40 iterations, "
                 "which a small α can miss even inside the region.",
             ),
             Table(["Algorithm", "Region", "Corners (α, β)", "Contains (5, 0.2), (1, 0.8)"], rows),

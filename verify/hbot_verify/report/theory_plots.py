@@ -32,7 +32,7 @@ def decay_plot(decays: Sequence[Decay]) -> bytes:
                     bounds,
                     "--",
                     color=color,
-                    label=f"bound, {decay.signal}",
+                    label=f"paper's bound, {decay.signal}",
                 )
                 axes.plot(
                     np.arange(errors.size) + 1,
@@ -42,11 +42,15 @@ def decay_plot(decays: Sequence[Decay]) -> bytes:
                     ms=3,
                     label=f"error, {decay.signal}",
                 )
+                if decay.improved_bounds:
+                    improved = np.log10(np.maximum(decay.improved_bounds, _FLOOR))
+                    steps, name = np.arange(improved.size) + 1, f"improved bound, {decay.signal}"
+                    axes.plot(steps, improved, ":", color=color, label=name)
                 axes.set(title=f"{label(algorithm)}, θ = {decay.theta:.3f}", xlabel="p")
             axes.xaxis.get_major_locator().set_params(integer=True)
         drawing.axes[0].set_ylabel("log₁₀ of the error of xᵖ")
         drawing.figure.legend(
-            *drawing.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+            *drawing.axes[-1].get_legend_handles_labels(), loc="outside lower center", ncols=6
         )
     return drawing.png
 
@@ -58,7 +62,9 @@ def region_plot(maps: Sequence[ConvergenceMap]) -> bytes:
             across, up = (np.append(z, 2 * z[-1] - z[-2]) - (z[1] - z[0]) / 2 for z in steps)
             colors = ListedColormap([_FAILS, _CONVERGES])
             axes.pcolormesh(np.exp(across), up, found.converged, cmap=colors, vmin=0, vmax=1)
-            found.region.plot(axes, color=COLORS[0], alpha=0.75, lw=0, label="the theorem's region")
+            if found.improved_region:
+                found.improved_region.plot(axes, color=COLORS[0], alpha=0.3, lw=0, label="improved")
+            found.region.plot(axes, color=COLORS[0], alpha=0.85, lw=0, label="the paper's region")
             axes.plot(5, 0.2, "*", color=COLORS[1], ms=12, label="Sections 5.1 and 5.2")
             axes.plot(1, 0.8, "D", color=COLORS[1], ms=6, label="Section 5.3")
             axes.set(
@@ -72,8 +78,8 @@ def region_plot(maps: Sequence[ConvergenceMap]) -> bytes:
             axes.set_xlim(np.exp(across[[0, -1]]))
             axes.label_outer()
         handles = [Patch(color=_CONVERGES, label="converged"), Patch(color=_FAILS, label="did not")]
-        handles += drawing.axes[0].get_legend_handles_labels()[0]
-        drawing.figure.legend(handles=handles, loc="outside lower center", ncols=5)
+        handles += drawing.axes[-1].get_legend_handles_labels()[0]
+        drawing.figure.legend(handles=handles, loc="outside lower center", ncols=6)
     return drawing.png
 
 
@@ -96,9 +102,10 @@ def tightness_plot(tallies: dict[str, Tally]) -> bytes:
 def own_region_plot(fitting: Sequence[Applicability]) -> bytes:
     with canvas(1, len(fitting), 3.2) as drawing:
         for axes, each in zip(drawing.axes, fitting, strict=True):
-            assert each.guarantee.region is not None
-            each.guarantee.region.plot(axes, color=COLORS[0], alpha=0.4, lw=0, label="admissible")
-            axes.plot(*each.guarantee.region.best, "o", color=COLORS[0], label="least θ")
+            region = each.strongest.guarantee.region
+            assert region is not None
+            region.plot(axes, color=COLORS[0], alpha=0.4, lw=0, label="admissible")
+            axes.plot(*region.best, "o", color=COLORS[0], label="least θ")
             axes.plot(
                 each.alpha, each.beta, "*", color=COLORS[1], ms=12, label="the setting judged"
             )

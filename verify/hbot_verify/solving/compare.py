@@ -21,7 +21,7 @@ COMPARED = tuple(
         ["recover", *(each.compared_as for each in ALGORITHMS.values() if each.compared_as)]
     )
 )
-_SUPPORTS = 200_000  # for the binary S2: a fraction of a second a pass
+_SUPPORTS = 200_000  # for the binary S2: a fraction of a second an iteration
 
 
 @dataclass(frozen=True)

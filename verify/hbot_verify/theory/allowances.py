@@ -27,5 +27,5 @@ def carried_to_4_48(c: dict[str, Real], delta_2k: Real) -> Real:
 
 
 def decayed(earlier: float, theta: float, latest: float) -> float:
-    """As in Lemma 2, the allowance of each step decays by theta in every later one."""
+    """As in Lemma 2, the tolerance of each step decays by theta in every later one."""
     return min(theta, 1) * earlier + latest

@@ -1,11 +1,10 @@
-"""The best guarantee that the theorems give a matrix, over valid bounds and over its scale.
+"""The best guarantee that the theorems give a matrix, over its scale.
 
 A run on (A, y) with step alpha is, iterate for iterate, a run on (cA, cy) with step alpha / c^2. So
-a theorem for cA is one for A. And Theorem 2 is not monotone in delta_2k, so a looser bound can
-serve better. `guarantee` itself stays literal.
+a theorem for cA is one for A. The improved theorem implies Theorem 2, so it takes its place here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 
 import numpy as np
@@ -16,13 +15,34 @@ from hbot_verify.isometry import lower
 from hbot_verify.isometry.interval import ric
 from hbot_verify.theory.guarantees import Guarantee, guarantee, hypothesis
 
-_SCALES, _LOOSENINGS = 41, 9
+_SCALES = 41
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    algorithm: str
+    n: int
+    k: int
+    alpha: float
+    beta: float
+    omega: int
+
+    @property
+    def orders(self) -> tuple[int, ...]:
+        """Of the deltas that the algorithm's theorem uses."""
+        if ALGORITHMS[self.algorithm].theorem == 1:
+            return self.k, self.k + self.k % 2
+        return self.k, 2 * self.k, 3 * self.k
+
+    def guarantee(self, deltas: dict[int, float], improved: bool) -> Guarantee:
+        return guarantee(deltas=deltas, improved=improved, **vars(self))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Found:
     scale: float  # c
     deltas: dict[int, float]  # certified bounds for cA
+    bounded_at: dict[int, float]  # the multiple of A whose certificate gave each bound
     guarantee: Guarantee  # for cA, at alpha / c^2
     noise_gain: float  # for the noise in the user's own y
 
@@ -44,13 +64,16 @@ class Extremes:
             self._attained[order] = max(float(low[0]), 0.0), float(high[-1])
         return self._attained[order]
 
+    def centering_scale(self, order: int) -> float:
+        return sqrt(2 / sum(self.attained(order)))
+
     def certified(self, order: int) -> tuple[float, float]:
         """At the scale that centres the two on 1, a single constant bounds both."""
         order = min(order, self.A.shape[1])
         if order not in self._certified:
-            middle = sum(self.attained(order)) / 2
-            delta = ric(self.A / sqrt(middle), order, budget=self._budget).upper
-            self._certified[order] = middle * (1 - delta), middle * (1 + delta)
+            scale = self.centering_scale(order)
+            delta = ric(scale * self.A, order, budget=self._budget).upper
+            self._certified[order] = (1 - delta) / scale**2, (1 + delta) / scale**2
         return self._certified[order]
 
     def refutes(self, order: int, threshold: float) -> bool:
@@ -73,8 +96,11 @@ def largest_k(extremes: Extremes, algorithm: str, omega: int) -> tuple[int, bool
     """The largest k shown to have a guarantee for some alpha, and whether k + 1 is refuted."""
     n = extremes.A.shape[1]
 
+    def needed(k: int) -> tuple[int, float]:
+        return hypothesis(algorithm, k, omega, improved=True)[1:]
+
     def meets(k: int) -> bool:
-        return k <= n and extremes.meets(*hypothesis(algorithm, k, omega)[1:])
+        return k <= n and extremes.meets(*needed(k))
 
     low, high = 0, 1
     while meets(high):
@@ -82,43 +108,42 @@ def largest_k(extremes: Extremes, algorithm: str, omega: int) -> tuple[int, bool
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if meets(middle) else (low, middle)
-    return low, high > n or extremes.refutes(*hypothesis(algorithm, high, omega)[1:])
+    return low, high > n or extremes.refutes(*needed(high))
 
 
-def over_bounds(
-    algorithm: str, deltas: dict[int, float], scale: float, n: int, k: int, alpha: float,
-    beta: float, omega: int,
-) -> Found | None:  # fmt: skip
-    """The admissible guarantee of least theta, with delta_2k anywhere up to delta_3k."""
-    choices = [deltas]
-    if ALGORITHMS[algorithm].theorem == 2 and 2 * k < n:
-        between = np.linspace(deltas[2 * k], deltas[3 * k], _LOOSENINGS).tolist()
-        choices = [{k: deltas[k], 2 * k: each, 3 * k: deltas[3 * k]} for each in between]
-    found = []
-    for each in choices:
-        g = guarantee(algorithm, each, n=n, k=k, alpha=alpha / scale**2, beta=beta, omega=omega)
-        if g.admissible:
-            found.append(
-                Found(scale=scale, deltas=each, guarantee=g, noise_gain=scale * g.noise_gain)
-            )
-    return min(found, key=lambda each: each.guarantee.theta, default=None)
+def least_theta(*found: Found | None) -> Found | None:
+    return min(filter(None, found), key=lambda each: each.guarantee.theta, default=None)
 
 
-def over_scales(
-    extremes: Extremes, algorithm: str, k: int, alpha: float, beta: float, omega: int
+def at_scale(
+    question: Question, scale: float, deltas: dict[int, float], bounded_at: dict[int, float]
 ) -> Found | None:
-    _, order, threshold = hypothesis(algorithm, k, omega)
+    """The guarantee for cA, if it is admissible."""
+    promise = replace(question, alpha=question.alpha / scale**2).guarantee(deltas, improved=True)
+    if not promise.admissible:
+        return None
+    return Found(
+        scale=scale,
+        deltas=deltas,
+        bounded_at=bounded_at,
+        guarantee=promise,
+        noise_gain=scale * promise.noise_gain,
+    )
+
+
+def over_scales(extremes: Extremes, question: Question) -> Found | None:
+    _, order, threshold = hypothesis(question.algorithm, question.k, question.omega, improved=True)
     if not extremes.meets(order, threshold):
         return None
-    orders = {k, order} | ({2 * k} if ALGORITHMS[algorithm].theorem == 2 else set())
     low, high = extremes.certified(order)
     squares = np.linspace((1 - threshold) / low, (1 + threshold) / high, _SCALES).tolist()
+    squares.append(question.alpha / (1 + question.beta))  # removes the term |1 - alpha + beta|
+    bounded_at = {each: extremes.centering_scale(each) for each in question.orders}
     found = []
-    for square in (*squares, alpha / (1 + beta)):  # the last removes the term |1 - alpha + beta|
+    for square in squares:
         deltas = {}
-        for each in orders:
+        for each in question.orders:
             low, high = extremes.certified(each)
             deltas[each] = max(1 - square * low, square * high - 1)
-        n = extremes.A.shape[1]
-        found.append(over_bounds(algorithm, deltas, sqrt(square), n, k, alpha, beta, omega))
-    return min(filter(None, found), key=lambda each: each.guarantee.theta, default=None)
+        found.append(at_scale(question, sqrt(square), deltas, bounded_at))
+    return least_theta(*found)

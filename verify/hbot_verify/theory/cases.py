@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import cycle, product
 
 import numpy as np
@@ -37,11 +37,12 @@ def settings() -> tuple[Setting, ...]:
 
 
 @cache
-def region_of(setting: Setting) -> Region:
+def region_of(setting: Setting, improved: bool = False) -> Region:
+    """Where the paper's theorem has no region, that of the improved theorem."""
     algorithm, frame, k, omega = setting
-    region = guarantee(algorithm, frame.deltas(k), n=frame.A.shape[1], k=k, omega=omega).region
-    if region is None:
-        raise ValueError(f"{frame.name} does not meet the theorem of {algorithm} at k = {k}")
+    promise = partial(guarantee, algorithm, frame.deltas(k), n=frame.A.shape[1], k=k, omega=omega)
+    region = promise(improved=improved).region or promise(improved=True).region
+    assert region is not None
     return region
 
 

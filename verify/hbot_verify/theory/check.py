@@ -5,7 +5,7 @@ from enum import StrEnum
 from math import isfinite
 from typing import Any
 
-_RESOLVED = 1e3  # a ratio is quoted only where the allowance is below a thousandth of the bound
+_RESOLVED = 1e3  # a ratio is quoted only where the tolerance is below a thousandth of the bound
 
 
 class Status(StrEnum):
@@ -34,7 +34,7 @@ class Check:
         if not self.left <= self.right + self.allowance:
             return Status.VIOLATED
         if not self.identity and self.right <= self.allowance:
-            return Status.UNDECIDED  # both sides are lost in the allowance
+            return Status.UNDECIDED  # both sides are lost in the tolerance
         return Status.HOLDS
 
     @property

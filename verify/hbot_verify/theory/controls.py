@@ -1,6 +1,6 @@
-"""Worked examples that test the checks themselves: both sides, and each allowance.
+"""Worked examples that test the checks themselves: both sides, and each tolerance.
 
-A bound that is too loose, or an allowance that is too large, passes every true inequality. It fails
+A bound that is too loose, or a tolerance that is too large, passes every true inequality. It fails
 here, where the sides were worked out by hand and the coefficients are those of the proofs.
 """
 
@@ -144,7 +144,7 @@ def _guarantees() -> Iterator[Control]:
 
 
 def _passes() -> Iterator[Control]:
-    """One made-up pass on A = I, with e_0 = sqrt(13), e_1 = 2.5, |nu'| = 1 and e_2 = sqrt(14)."""
+    """A made-up iteration on A = I: e_0 = sqrt(13), e_1 = 2.5, |nu'| = 1 and e_2 = sqrt(14)."""
 
     def vector(*entries: float) -> Any:
         return np.append(entries, np.zeros(10 - len(entries)))
@@ -199,10 +199,10 @@ def _compared(run: CheckedRun, expected: dict[str, Any], s2: str) -> Iterator[Co
     yield Control(
         "rounding in a run", run.rounding, allowances.along_a_run(20, size, _ALPHA, _BETA)
     )
-    for name in ("(3.10)", "S3", s2):  # the pass is not the algorithm's, and each must say so
+    for name in ("(3.10)", "S3", s2):  # the iteration is not the algorithm's, and each must say so
         refused = [
             c.status is Status.VIOLATED and c.allowance < 1e-10
             for c in checks
             if c.statement == name
         ]
-        yield Control(f"{name} refuses a wrong pass", bool(refused) and all(refused), True)
+        yield Control(f"{name} refuses a wrong iteration", bool(refused) and all(refused), True)

@@ -19,17 +19,41 @@ IMPROVED = "Improved theorem"
 
 @dataclass(frozen=True, kw_only=True)
 class Guarantee:
-    """With e_p = |x^p - x_S|, the theorem gives e_p <= C_1 theta^(p-1) + noise_gain |nu'|."""
+    """What a theorem promises, as `guarantee` returns it.
+
+    With ``e_p = |x^p - x_S|``, the bound is ``e_p <= C_1 theta^(p-1) + noise_gain |nu'|``.
+
+    Attributes
+    ----------
+    theorem : str
+        Its name.
+    order : int
+        The order of the isometry constant in its hypothesis.
+    threshold : float
+        That constant must be below this.
+    admissible : bool
+        Whether it is, and (alpha, beta) is in the region.
+    region : Region or None
+        It is None if the constant is not below the threshold.
+    theta : float
+        The rate. It is infinite where its formula is not defined.
+    noise_gain : float
+        It is infinite unless theta < 1.
+    recursion : tuple of float
+        The coefficients of e_p, e_(p-1) and the noise in the bound on e_(p+1).
+    constants : dict
+        The constants of the theorem, by name.
+    """
 
     theorem: str
-    order: int  # of the RIC in its hypothesis
-    threshold: float  # which that RIC must be below
-    admissible: bool  # the RIC is below it, and (alpha, beta) is in the region
-    region: Region | None  # None if the RIC is not below it
-    theta: float  # infinite where the formula is not defined
-    noise_gain: float  # infinite unless theta < 1
-    recursion: tuple[float, float, float]  # e_(p+1) <= these times (e_p, e_(p-1), |nu'|)
-    constants: dict[str, float]  # by the paper's names
+    order: int
+    threshold: float
+    admissible: bool
+    region: Region | None
+    theta: float
+    noise_gain: float
+    recursion: tuple[float, float, float]
+    constants: dict[str, float]
 
     def C_1(self, error_0: float, error_1: float) -> float:
         """(3.8), and the brackets of (4.27) and (4.31)."""

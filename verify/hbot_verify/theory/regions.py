@@ -12,7 +12,17 @@ ALPHA_LIMIT, BETA_LIMIT = 1.3, 0.25  # of (4.24) and (4.30), for every matrix
 
 @dataclass(frozen=True, kw_only=True)
 class Region:
-    """0 <= beta < beta_max, and alpha strictly between two lines that meet at beta_max."""
+    """The triangle of (alpha, beta) that a theorem admits.
+
+    Attributes
+    ----------
+    equation : str
+        The equation that defines it.
+    alpha_min, alpha_max : float
+        The ends of its base, at beta = 0.
+    beta_max : float
+        The height of its apex.
+    """
 
     equation: str
     alpha_min: float  # at beta = 0

@@ -1,4 +1,4 @@
-"""The inequalities of Sections 3 and 4, at every pass of a run."""
+"""The inequalities of Sections 3 and 4, at every iteration of a run."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,9 +17,14 @@ from hbot.subproblem.certificates.minimizer import certify, problem_scale
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.theory import allowances, bounds, constants
 from hbot_verify.theory.check import Check
-from hbot_verify.theory.guarantees import Guarantee, guarantee, ordered_deltas
+from hbot_verify.theory.guarantees import IMPROVED, Guarantee, guarantee, ordered_deltas
 
-BOUNDS = {"Theorem 1": "(3.7)", "Theorem 2(i)": "(4.27)", "Theorem 2(ii)": "(4.31)"}
+BOUNDS = {
+    "Theorem 1": "(3.7)",
+    "Theorem 2(i)": "(4.27)",
+    "Theorem 2(ii)": "(4.31)",
+    IMPROVED: IMPROVED,
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,8 +46,9 @@ class Case:
     def y(self) -> Array:
         return self.frame.A @ self.x + self.nu
 
-    def guarantee(self) -> Guarantee:
-        n, settings = self.x.size, {"alpha": self.alpha, "beta": self.beta}
+    def guarantee(self, improved: bool = False) -> Guarantee:
+        n = self.x.size
+        settings: dict[str, Any] = {"alpha": self.alpha, "beta": self.beta, "improved": improved}
         deltas = self.frame.deltas(self.k)
         return guarantee(self.algorithm, deltas, n=n, k=self.k, omega=self.omega, **settings)
 
@@ -85,6 +91,8 @@ class CheckedRun:
             self._c = constants.theorem_2(self.delta, xi, case.alpha, case.beta, case.omega)
         self._lengths = column_norms(self.A)
         self._step_slack = self._slack = 0.0  # S2's share in the last step, and in the bound
+        self.improved = case.guarantee(improved=True) if self.theorem == 2 else None
+        self._improved_slack = 0.0
 
     def bound(self, p: int) -> float:
         return self.promise.bound(p, self.e[0], self.e[1], self.noise)
@@ -155,7 +163,7 @@ class CheckedRun:
         alpha, beta, omega = case.alpha, case.beta, case.omega
         u, W, x_sharp = (a[..., p - 1] for a in (self.trace.U, self.trace.W, self.trace.X_sharp))
         w_H = np.cumprod(W, axis=1)  # (4.13)
-        slack = 0.0  # by how much the solves of this pass may exceed the least residual norm
+        slack = 0.0  # by how much the solves of this iteration may exceed the least residual norm
         for j in range(omega):
             v = u * w_H[:, j - 1] if j else u
             scale = problem_scale(self.y, np.abs(v) * self._lengths, k)
@@ -189,6 +197,8 @@ class CheckedRun:
         right = self._combined(p, bounds.step_4_33(d, alpha, beta))
         yield self._check("(4.33)", norm(z[np.setdiff1d(X_or_S, self.S)]), right)
 
+        yield from self._improved(p, slack)
+
         c = self._c
         a, b = (inf, inf, inf), (inf, inf, inf)
         if c is not None:
@@ -202,6 +212,18 @@ class CheckedRun:
                 "(4.56)", self.e[p + 1], self._combined(p, self.promise.recursion), slack
             )
         self._step_slack = slack
+
+    def _improved(self, p: int, eps: float) -> Iterator[Check]:
+        promise, left = self.improved, self.e[p + 1]
+        assert promise is not None
+        slack = eps * promise.constants.get("b_4", 0.0)
+        yield self._check("Improved step", left, self._combined(p, promise.recursion), slack)
+        latest = slack + self.rounding
+        self._improved_slack = allowances.decayed(self._improved_slack, promise.theta, latest)
+        right = promise.bound(p + 1, self.e[0], self.e[1], self.noise)
+        yield self._check(
+            IMPROVED, left, right, self._improved_slack, hypothesis=promise.admissible
+        )
 
     def _theorem(self, p: int) -> Iterator[Check]:
         promise, left, right = self.promise, self.e[p + 1], self.bound(p + 1)

@@ -29,6 +29,8 @@ def settings() -> tuple[Setting, ...]:
         ("hbrot", gallery.simplex(11), 1, 1),  # 0.2, of 0.212
         ("hbrotp", gallery.simplex(26), 2, 1),  # 0.2, of 0.208
         ("hbrotp", gallery.simplex(16), 1, 2),  # 0.133, of 0.146
+        ("hbrot", gallery.simplex(6), 1, 1),  # 0.4, of the improved 0.412
+        ("hbrotp", gallery.simplex(14), 2, 1),  # 0.385, of the improved 0.403
         ("hbot", gallery.simplex(64), 1, 1),
         ("hbrotp", gallery.simplex(64), 1, 1),
     )

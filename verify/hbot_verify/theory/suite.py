@@ -8,12 +8,13 @@ import numpy as np
 
 import hbot
 from hbot.core.linear import Array
-from hbot.registry import IN_PAPER
+from hbot.registry import ALGORITHMS, IN_PAPER
 from hbot_verify.isometry import gallery
 from hbot_verify.planted import is_recovered
 from hbot_verify.theory import adversary, cases, lemma_inputs, states
 from hbot_verify.theory.check import Check
 from hbot_verify.theory.controls import Control, run_controls
+from hbot_verify.theory.matrix_controls import matrix_controls
 from hbot_verify.theory.proofs import Proof, prove_all
 from hbot_verify.theory.regions import Region
 from hbot_verify.theory.runs import BOUNDS, Case, CheckedRun
@@ -53,6 +54,8 @@ class Decay:
     rate: float | None  # measured; None if the error fell to rounding at once, or there is noise
     floor: float | None  # the last error over |nu'|
     noise_gain: float
+    improved_theta: float | None  # None for the algorithms of Theorem 1
+    improved_bounds: list[float]
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class ConvergenceMap:
     alphas: list[float]
     betas: list[float]
     converged: list[list[bool]]  # a row for each beta
+    improved_region: Region | None
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,7 @@ def verify_theory(
         maps.append(_convergence_map((algorithm, settings[0][1], 2, 1), effort, solver, rng))
         progress(1, stages)
     start, limit = dense_start_check(), cases.remark_1_case().run(_DECAY_PASSES, solver).X[:, -1]
-    proofs, controls = prove_all(), run_controls()
+    proofs, controls = prove_all(), [*run_controls(), *matrix_controls()]
     return Verification(tallies, example, decays, maps, start, runs, proofs, controls, limit)
 
 
@@ -130,15 +134,18 @@ def _decay(run: CheckedRun, signal: str) -> Decay:
     # The rate is the slope of the logarithm, from x^2 until rounding takes over.
     clear = np.log(errors[1:][errors[1:] > 1e-12])
     measured = not run.noise and clear.size >= 3
+    improved, (e_0, e_1), steps = run.improved, run.e[:2], range(1, errors.size + 1)
     return Decay(
         algorithm=run.case.algorithm,
         signal=signal,
         theta=run.promise.theta,
         errors=errors.tolist(),
-        bounds=[run.bound(p) for p in range(1, errors.size + 1)],
+        bounds=[run.bound(p) for p in steps],
         rate=float(np.exp(np.polyfit(np.arange(clear.size), clear, 1)[0])) if measured else None,
         floor=errors[-1] / run.noise if run.noise else None,
         noise_gain=run.promise.noise_gain,
+        improved_theta=improved.theta if improved else None,
+        improved_bounds=[improved.bound(p, e_0, e_1, run.noise) for p in steps] if improved else [],
     )
 
 
@@ -167,6 +174,7 @@ def _convergence_map(
     alphas = np.geomspace(0.1, 8, effort.map_size[0]).tolist()
     betas = np.linspace(0, 1.2, effort.map_size[1]).tolist()
     converged = [[converges(alpha, beta) for alpha in alphas] for beta in betas]
+    improved = cases.region_of(setting, True) if ALGORITHMS[algorithm].theorem == 2 else None
     return ConvergenceMap(
-        algorithm, frame.name, k, cases.region_of(setting), alphas, betas, converged
+        algorithm, frame.name, k, cases.region_of(setting), alphas, betas, converged, improved
     )

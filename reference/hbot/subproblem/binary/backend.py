@@ -16,7 +16,7 @@ from hbot.core.linear import (
     norm,
     to_dense,
 )
-from hbot.errors import InputError, SolverError, SolverUnavailableError, TooLargeError
+from hbot.errors import InputError, SolverError, SolverUnavailableError, TooLargeError, warn
 from hbot.result import Claims
 from hbot.subproblem import solvers
 from hbot.subproblem.binary.enumeration import best_support
@@ -31,7 +31,7 @@ class BinarySolver:
         self._name = _choose(A.shape[1], k, solver)
         self._A, self._y = fewer_rows(to_dense(A, "The binary S2"), y)
         self._k = k
-        self._solves = 0
+        self._solves, self._native_solves, self._certified = 0, 0, True
 
     def __call__(self, u: Array) -> Array:
         self._solves += 1
@@ -43,18 +43,43 @@ class BinarySolver:
         if self._name == "native":
             chosen = best_support(B, y, self._k)
         else:
-            from hbot.subproblem.external.models import solve_binary
-
-            chosen = np.flatnonzero(solve_binary(B, y, self._k, self._name) > 0.5)
-            if chosen.size != self._k:
-                raise SolverError(f"{self._name} chose {chosen.size} columns, not k. {_RELAXED}")
-            chosen = _polish(B, y, chosen)
+            chosen = self._checked(B, y, self._mixed_integer(B, y))
         w = np.zeros(u.size)
         w[chosen] = 1
         return w
 
+    def _mixed_integer(self, B: Array, y: Array) -> Indices:
+        from hbot.subproblem.external.models import solve_binary
+
+        chosen = np.flatnonzero(solve_binary(B, y, self._k, self._name) > 0.5)
+        if chosen.size != self._k:
+            raise SolverError(f"{self._name} chose {chosen.size} columns, not k. {_RELAXED}")
+        return _polish(B, y, chosen)
+
+    def _checked(self, B: Array, y: Array, chosen: Indices) -> Indices:
+        """Near an exact fit, the solver's tolerance is larger than what it must tell apart."""
+        residual = norm(y - B[:, chosen].sum(axis=1))
+        if residual <= tolerances.BINARY_TIE or residual >= tolerances.INTEGER_RESOLVED:
+            return chosen
+        if comb(B.shape[1], self._k) <= tolerances.MAX_ENUMERATED:
+            self._native_solves += 1
+            return best_support(B, y, self._k)
+        if self._certified:
+            warn(
+                f"The fit is so nearly exact that {self._name} cannot show its support to be the "
+                "best, so certified=False. Judge the result by its residual."
+            )
+        self._certified = False
+        return chosen
+
     def claims(self) -> Claims:
-        return Claims(certified=True, centered=True, solver=self._name, s2_solves=self._solves)
+        return Claims(
+            certified=self._certified,
+            centered=True,
+            solver=solvers.what_ran(self._name, self._native_solves),
+            s2_solves=self._solves,
+            native_solves=self._native_solves,
+        )
 
 
 def _choose(n: int, k: int, solver: str) -> str:

@@ -1,37 +1,16 @@
 """Is w the analytic centre of the minimisers of (2.5)? This file alone decides `centered`.
 
-It bounds the distance from w to the centre, in v o w, from the data. The bound needs:
-
-1. multipliers that pin the weights at their bounds, by more than their own rounding error;
-2. free columns that are either clearly independent, or dependent to within rounding;
-3. where they are dependent, a short Newton step of the barrier along the optimal face.
-
-docs/paper/solvers.md derives it. Nothing here is used to find w.
+docs/paper/certificate.md defines the claim, and derives the bounds. Nothing here is used to find w.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from hbot.core import tolerances
-from hbot.core.linear import (
-    Array,
-    Mask,
-    Matrix,
-    norm,
-    rough_column_norms,
-    thin_svd,
-    triangular_factor,
-)
-from hbot.subproblem.certificates.minimizer import problem_scale
+from hbot.core.linear import Array, Mask, Matrix, norm, rough_column_norms
+from hbot.subproblem.certificates.partition import LINEAR, NOISE, Claim, Partition
 from hbot.subproblem.certificates.singular_values import ScaledColumns
-
-_NOISE = 4 * tolerances.EPS  # of a residual, on the scale of the problem
-_CLEAR = 100 * tolerances.RANK  # an angle that no solver could take for a dependence
-_LINEAR = 0.1  # in the barrier's own norm, Newton's model holds within this radius
-_MOST_DOUBTFUL = 2000  # weights; the hull of more would cost a matrix-free solve minutes
 
 
 def is_center(
@@ -44,307 +23,90 @@ def is_center(
     column_norms: Array | None = None,
     least_of_all: float = 0.0,
 ) -> bool:
-    """Whether v o w is shown to be within CENTER_DISTANCE max|v| of its value at the centre.
+    """Whether v o w is shown to be within CENTER_DISTANCE max|v| of its value at the centre."""
+    bounds = distance_bounds(A, y, v, k, w, multipliers, column_norms, least_of_all)
+    return any(bound <= tolerances.CENTER_DISTANCE for bound in bounds)
+
+
+def distance_bounds(
+    A: Matrix,
+    y: Array,
+    v: Array,
+    k: int,
+    w: Array,
+    multipliers: Array | None = None,
+    column_norms: Array | None = None,
+    least_of_all: float = 0.0,
+) -> Iterator[float]:
+    """Upper bounds on the distance from v o w to the centre, over max|v|. The cheapest come first.
 
     `multipliers` may offer the m + 1 numbers z with 1/w - 1/(1 - w) = [B^T 1] z. They are checked,
     and only save time. `least_of_all` is trusted, so it must be 0 or the value of
     `least_of_all_columns(A, column_norms)`.
     """
-    feasible = w.min() >= 0 and w.max() <= 1
-    if not (feasible and abs(w.sum() - k) <= tolerances.CENTER_FEASIBILITY * k):
-        return False
-    norms = rough_column_norms(A) if column_norms is None else column_norms
-    claim = _Claim(A, y, v, k, w, norms)
-    bounds = claim.bounds(multipliers, least_of_all)
-    return any(bound <= tolerances.CENTER_DISTANCE for bound in bounds)
+    if w.min() >= 0 and w.max() <= 1 and abs(w.sum() - k) <= tolerances.CENTER_FEASIBILITY * k:
+        norms = rough_column_norms(A) if column_norms is None else column_norms
+        yield from _bounds(Claim(A, y, v, k, w, norms), multipliers, least_of_all)
 
 
-class _Claim:
-    """w with its problem, scaled. The zero columns of B count as one weight, the first of them."""
-
-    def __init__(self, A: Matrix, y: Array, v: Array, k: int, w: Array, norms: Array) -> None:
-        self.A, self.k, self.w = A, k, w
-        self.scale = problem_scale(y, np.abs(v) * norms, k)
-        self.residual = (y - A @ (v * w)) / self.scale
-        self.excess = abs(w.sum() - k)
-        lengths = np.abs(v) * norms / self.scale
-        self.zero = lengths <= tolerances.ZERO_COLUMN
-        self.v = np.where(self.zero, 0.0, v / self.scale)
-        self.lengths = np.where(self.zero, 0.0, lengths)
-        self.importance = np.abs(v) / (np.abs(v).max() or 1.0)
-        self.count = np.where(self.zero, 0.0, 1.0)  # how many weights each one stands for
-        if self.zero.any():
-            first = np.argmax(self.zero)
-            self.count[first] = np.count_nonzero(self.zero)
-            self.importance[first] = self.importance[self.zero].max()
-
-    def bounds(self, multipliers: Array | None, least_of_all: float) -> Iterator[float]:
-        """Valid bounds on the distance, the cheapest first."""
-        if self.zero.any() and np.ptp(self.w[self.zero]) > tolerances.ON_BOUND:
-            return  # by symmetry, the centre gives them equal weights
-        if self.k == self.w.size or self.zero.all():
-            yield 0.0
-            return
-        if multipliers is not None:
-            yield self._interior_bound(multipliers)
-        views = list(self._views())
-        if least_of_all:
-            yield from (view.bound_if_unique(least_of_all) for view in views)
-        yield from (view.bound_if_unique() for view in views)
-        yield from (view.bound_on_any_face() for view in views)
-
-    def _views(self) -> Iterator["_View"]:
-        room = np.minimum(self.w, 1 - self.w)
-        short = (self.lengths <= tolerances.SHORT) & (self.importance <= tolerances.PINNED)
-        faint = self._below_widest_gap()
-        thin = (room > tolerances.ON_BOUND) & (room <= tolerances.PINNED)
-        levels = [tolerances.ON_BOUND, tolerances.PINNED] if thin.any() else [tolerances.ON_BOUND]
-        for near in levels:
-            free = (room > near) & (self.count > 0)
-            if (short & ~self.zero).any():
-                yield _View(self, free, sinks=short)
-            yield _View(self, free, sinks=self.zero & (self.zero & free).any())
-            if (faint & ~short).any():
-                yield _View(self, free, sinks=faint)
-
-    def _below_widest_gap(self) -> Mask:
-        """Near the end of a run, the columns off the support are far shorter than those on it."""
-        sizes = np.maximum(self.lengths, self.importance)
-        ranked = np.sort(np.maximum(sizes, tolerances.SHORT))
-        widest = np.argmax(ranked[1:] / ranked[:-1])
-        return sizes <= min(ranked[widest], tolerances.FAINT)
-
-    def _interior_bound(self, multipliers: Array) -> float:
-        """Where Bw = y inside all bounds, and [B; 1] has independent rows."""
-        w, (m, n) = self.w, self.A.shape
-        if n <= m + 1 or w.min() <= 0 or w.max() >= 1:
-            return np.inf
-        radius = (w**-2 + (1 - w) ** -2) ** -0.5
-        normal = self.v * (self.A.T @ (multipliers[:-1] * self.scale)) + multipliers[-1]
-        decrement = norm(radius * (1 / w - 1 / (1 - w) - normal))
-        sum_row = norm(self.lengths) / np.sqrt(m * n)
-        sizes = np.hypot(self.lengths, sum_row)
-        # Shortening the long columns can only lower the singular values, and evens them out.
-        reach = sizes * radius
-        cap = np.partition(reach, place := max(0, n - 3 * (m + 1) // 2))[place]
-        factors = np.minimum(reach / cap, 1.0) / sizes
-        chosen = reach >= cap if isinstance(self.A, np.ndarray) else np.ones(n, bool)
-        columns = ScaledColumns(
-            self.A, chosen, (self.v * factors)[chosen], sum_row * factors[chosen]
-        )
-        least = cap * columns.least_singular_value()
-        if not least:
-            return np.inf
-        local = decrement + (norm(self.residual) + _NOISE + sum_row * self.excess) / least
-        return 2 * local * np.max(self.importance * radius) if local < _LINEAR else np.inf
+def _bounds(claim: Claim, multipliers: Array | None, least_of_all: float) -> Iterator[float]:
+    if claim.zero.any() and np.ptp(claim.w[claim.zero]) > tolerances.ON_BOUND:
+        return  # by symmetry, the centre gives them equal weights
+    if claim.lost.any() and claim.k < claim.w.size:
+        return
+    if claim.k == claim.w.size or claim.zero.all():
+        yield 0.0
+        return
+    if multipliers is not None:
+        yield _interior_bound(claim, multipliers)
+    partitions = list(_partitions(claim))
+    if least_of_all:
+        yield from (partition.bound_if_unique(least_of_all) for partition in partitions)
+    yield from (partition.bound_if_unique() for partition in partitions)
+    yield from (partition.bound_on_any_face() for partition in partitions)
 
 
-@dataclass(frozen=True)
-class _Reach:
-    """How far any minimiser can be from w, in units where each column has norm 1."""
+def _partitions(claim: Claim) -> Iterator[Partition]:
+    room = np.minimum(claim.w, 1 - claim.w)
+    short = (claim.lengths <= tolerances.SHORT) & (claim.importance <= tolerances.PINNED)
+    faint = _below_widest_gap(claim)
+    thin = (room > tolerances.ON_BOUND) & (room <= tolerances.PINNED)
+    levels = [tolerances.ON_BOUND, tolerances.PINNED] if thin.any() else [tolerances.ON_BOUND]
+    for near in levels:
+        free = (room > near) & (claim.count > 0)
+        if (short & ~claim.zero).any():
+            yield Partition(claim, free, sinks=short)
+        yield Partition(claim, free, sinks=claim.zero & (claim.zero & free).any())
+        if (faint & ~short).any():
+            yield Partition(claim, free, sinks=faint)
 
-    free: float  # apart from moves along the face
-    doubtful: float
-    pinned: float
+
+def _below_widest_gap(claim: Claim) -> Mask:
+    """Near the end of a run, the columns off the support are far shorter than those on it."""
+    sizes = np.maximum(claim.lengths, claim.importance)
+    ranked = np.sort(np.maximum(sizes, tolerances.SHORT))
+    widest = np.argmax(ranked[1:] / ranked[:-1])
+    return sizes <= min(ranked[widest], tolerances.FAINT)
 
 
-class _View:
-    """One way to read w: which weights are free, and which only soak up the sum (the sinks).
-
-    Column i is [b_i; sum_row] / size_i. With sinks, the sum binds no other weight and has no row.
-    """
-
-    def __init__(self, claim: _Claim, free: Mask, sinks: Mask) -> None:
-        self.claim, self.sinks = claim, sinks
-        self.free = free & ~sinks
-        self.at_bound = ~free & ~sinks & (claim.count > 0)
-        self.inward = np.where(claim.w < 0.5, 1.0, -1.0)
-        gradient = claim.v * (claim.A.T @ claim.residual)
-        self.nu, self.sum_row = self._multiplier_of_sum(gradient, free)
-        self.sizes = np.hypot(claim.lengths, self.sum_row)
-        self.sizes[sinks | (self.sizes == 0)] = 1.0
-        self.slopes = (gradient - self.nu) / self.sizes
-        self.slack = np.minimum(claim.w, 1 - claim.w) * claim.count * self.sizes
-        self.residual = np.append(claim.residual, -self.nu / self.sum_row if self.sum_row else 0.0)
-        self._limit_sinks(2.0 * claim.k)
-
-    def _limit_sinks(self, travel: float) -> None:
-        """What the sinks can add to the fit, and take from the objective, if their moves sum so."""
-        claim, lengths = self.claim, np.sort(self.claim.lengths[self.sinks])
-        slopes, w = self.slopes[self.sinks], claim.w[self.sinks]
-        self.sink_travel = travel
-        self.sink_fit = min(lengths[-2 * claim.k :].sum(), travel * lengths.max(initial=0.0))
-        self.sink_gain = float(np.maximum(slopes * (1 - w), -slopes * w).sum())
-        self.sink_gain = min(self.sink_gain, travel * np.abs(slopes).max(initial=0.0))
-        self.sink_gain += tolerances.EPS * norm(claim.residual) * self.sink_fit
-
-    def _multiplier_of_sum(self, gradient: Array, free: Mask) -> tuple[float, float]:
-        """Any value gives a valid bound. That of the shortest free column gives a sharp one."""
-        lengths = self.claim.lengths
-        shortest = np.argmin(np.where(free, lengths, np.inf))
-        if self.sinks.any():
-            return (gradient[shortest] if (free & self.sinks).any() else 0.0), 0.0
-        if free.any():
-            return gradient[shortest], lengths[shortest]
-        full = np.argmin(np.where(self.at_bound & (self.inward < 0), gradient, np.inf))
-        empty = np.argmax(np.where(self.at_bound & (self.inward > 0), gradient, -np.inf))
-        return (gradient[full] + gradient[empty]) / 2, max(lengths[full], lengths[empty])
-
-    def _columns(self, chosen: Mask) -> ScaledColumns:
-        sizes = self.sizes[chosen]
-        return ScaledColumns(
-            self.claim.A, chosen, self.claim.v[chosen] / sizes, self.sum_row / sizes
-        )
-
-    def _doubtful(self, slopes: Array, least: float) -> Mask:
-        """Weights at a bound whose multiplier is too small to pin them, or has the wrong sign."""
-        threshold = max(least, 16 * _NOISE, _CLEAR * norm(self.residual))
-        return self.at_bound & ~(-self.inward * slopes > threshold)
-
-    def _slope_error(self, slopes: Array, chosen: Mask) -> float:
-        rounding = tolerances.EPS * norm(self.residual) * np.sqrt(np.count_nonzero(chosen))
-        return norm(slopes[chosen]) + rounding
-
-    def bound_if_unique(self, least_of_all: float = 0.0) -> float:
-        """Where the weights that are not pinned have independent columns. It needs no SVD."""
-        doubtful = self._doubtful(self.slopes, 1e4 * self._slope_error(self.slopes, self.free))
-        movable = self.free | doubtful
-        if np.count_nonzero(movable) > self.claim.A.shape[0] + bool(self.sum_row):
-            return np.inf
-        if least_of_all:  # dropping columns, or adding the sum's row, cannot lower it
-            shares = (self.claim.lengths / self.sizes)[movable]
-            least = least_of_all * float(shares.min(initial=1.0))
-        else:
-            least = self._columns(movable).least_singular_value()
-        if not least:
-            return np.inf
-        for _ in range(3 if self.sinks.any() else 1):
-            reach = self._reach(self.slopes, movable, np.zeros_like(movable), _NOISE, least, np.inf)
-            if reach is None:
-                return np.inf
-            moves = self._moves(reach, movable, doubtful)
-            # The sinks give no more than they hold, and take only that and what the others give.
-            travel = 2 * self.claim.w[self.sinks].sum() + moves[~self.sinks].sum()
-            self._limit_sinks(min(self.sink_travel, travel + self.claim.excess))
-        return self._distance(moves)
-
-    def bound_on_any_face(self) -> float:
-        claim, free = self.claim, self.free
-        C = self._columns(free).to_array()
-        if C is None:
-            return np.inf
-        U, singular, Vt = thin_svd(C)
-        rank = int(np.sum(singular > tolerances.RANK * singular.max(initial=0.0)))
-        left_out = np.linalg.norm(singular[rank:, None] * Vt[rank:], axis=0)
-        if np.any(left_out * self.sizes[free] > tolerances.DEPENDENT):
-            return np.inf  # no clear gap: these columns are neither dependent nor independent
-        on_face = rank < C.shape[1]
-        if on_face and (self.sinks & ~claim.zero).any():
-            return np.inf  # short columns would shape the centre, and rounding hides how
-        U, least = U[:, :rank], singular[rank - 1] if rank else 1.0
-        fitted = U.T @ self.residual
-        rest = self.residual - U @ fitted
-        slopes = (claim.v * (claim.A.T @ rest[:-1]) + self.sum_row * rest[-1]) / self.sizes
-        slopes -= self.nu / self.sizes if self.sinks.any() else 0.0
-        doubtful = self._doubtful(slopes, 100 * self._slope_error(slopes, free) / least)
-        margin = self._pinning_margin(U, doubtful)
-        if not margin > max(_CLEAR, 100 * tolerances.EPS / least):
-            return np.inf
-        reach = self._reach(slopes, free, doubtful, norm(fitted) + _NOISE, least, margin)
-        if reach is None:
-            return np.inf
-        moves = self._moves(reach, free, doubtful)
-        if on_face:
-            self._add_way_to_center(moves, Vt[:rank].T, reach.free * least / singular[:rank])
-        return self._distance(moves)
-
-    def _pinning_margin(self, U: Array, doubtful: Mask) -> float:
-        """A weight with no multiplier is still pinned if the free ones cannot undo its move.
-
-        That is so when some direction, normal to the free columns, meets every inward move at a
-        positive angle. The point of their convex hull that is nearest to zero is the best one.
-        """
-        if not doubtful.any():
-            return np.inf
-        if doubtful.sum() > _MOST_DOUBTFUL and not isinstance(self.claim.A, np.ndarray):
-            return 0.0
-        from scipy.optimize import nnls
-
-        moves = self._columns(doubtful).to_array()
-        if moves is None:
-            return 0.0
-        moves = (moves - U @ (U.T @ moves)) * self.inward[doubtful]
-        if len(moves) > moves.shape[1]:
-            moves = triangular_factor(moves)
-        hull = np.vstack([moves, np.ones(moves.shape[1])])
-        try:
-            shares = nnls(hull, np.eye(1, len(hull), len(moves))[0], maxiter=50 * len(hull))[0]
-        except RuntimeError:
-            return 0.0
-        direction = moves @ shares
-        return float(np.min(direction @ moves)) / (norm(direction) or 1.0)
-
-    def _reach(
-        self, slopes: Array, free: Mask, doubtful: Mask, misfit: float, least: float, margin: float
-    ) -> _Reach | None:
-        """A minimiser w + d has |Bd|^2 <= residual . Bd, and each move costs some of that."""
-        pinned = self.at_bound & ~free & ~doubtful
-        pressure = -self.inward * slopes
-        leverage = (1 + 1 / margin) / least  # from a change of the fit to one of the free weights
-        wrong_sign = max(0.0, -pressure[doubtful].min(initial=0.0))
-        wrong_sign += tolerances.EPS * norm(self.residual)
-        # A multiplier of the right sign, however small, rewards no move but the one to its bound.
-        pressed = self.at_bound & (pressure > 0)
-        errors = np.where(pressed, 0.0, slopes)
-        gain = self._slope_error(errors, free) * leverage + wrong_sign / margin
-        weakest = pressure[pinned].min(initial=np.inf)
-        if not weakest > 2 * gain:
-            return None
-        held = pinned | doubtful
-        offset = self.slack[held].sum() + self.sink_fit + self.sum_row * self.claim.excess
-        spare = gain * offset + self.sink_gain + np.abs(pressure * self.slack)[held | pressed].sum()
-        spare += abs(self.nu) * self.claim.excess * bool(self.sinks.any())
-        fit = misfit + gain + np.sqrt(spare)
-        escape = ((misfit + gain) ** 2 / 4 + spare) / (weakest - gain)
-        change = fit + escape + offset
-        return _Reach(leverage * change, change / margin, escape)
-
-    def _moves(self, reach: _Reach, free: Mask, doubtful: Mask) -> Array:
-        """A bound on the move of each weight, times the number that it stands for."""
-        at_bound = np.where(doubtful, reach.doubtful, reach.pinned) + self.slack
-        moves = np.where(free, reach.free, at_bound) / self.sizes
-        return np.where(self.sinks, self.sink_travel, moves)
-
-    def _add_way_to_center(self, moves: Array, V: Array, errors: Array) -> None:
-        """The Newton step along the face, and its shift by `errors` along the columns of V."""
-        claim = self.claim
-        chosen = self.free | (self.sinks & (claim.count > 0))
-        w, count = claim.w[chosen], claim.count[chosen]
-        radius = np.sqrt(count / (w**-2 + (1 - w) ** -2))
-        normals = np.zeros((w.size, V.shape[1]))
-        normals[self.free[chosen]] = V * self.sizes[self.free, None]
-        if self.sinks.any():
-            normals = np.column_stack([normals, np.ones(w.size)])
-            elsewhere = np.minimum(moves, claim.count)[self.at_bound].sum()
-            errors = np.append(errors, claim.excess + elsewhere)
-        normals *= radius[:, None]
-        order = np.argsort(-np.abs(normals).max(axis=1))  # QR is then accurate row by row
-        Q, R, pivots = linalg.qr(normals[order], mode="economic", pivoting=True)
-        Q = Q[np.argsort(order)]
-        if not R.diagonal().all():
-            moves[chosen] = np.inf
-            return
-        shifts = linalg.solve_triangular(R, Q.T) * errors[pivots, None]
-        gradient = radius * (1 / w - 1 / (1 - w))
-        step = gradient - Q @ (Q.T @ gradient)
-        local = norm(step) + np.linalg.norm(shifts)
-        each = np.abs(step) + 2 * np.linalg.norm(shifts, axis=0) + 2 * local**2
-        moves[chosen] = radius * each if local < _LINEAR else np.inf
-
-    def _distance(self, moves: Array) -> float:
-        count = self.claim.count
-        moves = np.minimum(moves, count)
-        largest = np.argmax(moves)  # since the sum is fixed, it cannot outrun all the others
-        rest = np.delete(moves, largest).sum() + self.claim.excess
-        moves[largest] = min(moves[largest], rest)
-        return float(np.max(self.claim.importance * moves / np.maximum(count, 1)))
+def _interior_bound(claim: Claim, multipliers: Array) -> float:
+    """(C6), where Bw = y inside all bounds, and [B; 1] has independent rows."""
+    w, (m, n) = claim.w, claim.A.shape
+    if n <= m + 1 or w.min() <= 0 or w.max() >= 1:
+        return np.inf
+    radius = (w**-2 + (1 - w) ** -2) ** -0.5
+    normal = claim.v * (claim.A.T @ (multipliers[:-1] * claim.scale)) + multipliers[-1]
+    decrement = norm(radius * (1 / w - 1 / (1 - w) - normal))
+    sum_row = norm(claim.lengths) / np.sqrt(m * n)
+    sizes = np.hypot(claim.lengths, sum_row)
+    # Shortening the long columns can only lower the singular values, and evens them out.
+    reach = sizes * radius
+    cap = np.partition(reach, place := max(0, n - 3 * (m + 1) // 2))[place]
+    factors = np.minimum(reach / cap, 1.0) / sizes
+    chosen = reach >= cap if isinstance(claim.A, np.ndarray) else np.ones(n, bool)
+    columns = ScaledColumns(claim.A, chosen, (claim.v * factors)[chosen], sum_row * factors[chosen])
+    least = cap * columns.least_singular_value()
+    if not least:
+        return np.inf
+    local = decrement + (norm(claim.residual) + NOISE + sum_row * claim.excess) / least
+    return 2 * local * np.max(claim.importance * radius) if local < LINEAR else np.inf

@@ -52,7 +52,7 @@ def _expanded_model(B: Array, y: Array, k: int) -> tuple[cp.Problem, cp.Variable
 
 
 def binary_model(B: Array, y: Array, k: int) -> tuple[cp.Problem, cp.Variable]:
-    """(2.3). The norm is not squared, so that the solver's tolerance is not rooted."""
+    """(2.3). CVXPY gives SCIP this cone squared, so its tolerance is on the square."""
     w = cp.Variable(B.shape[1], boolean=True)
     return cp.Problem(cp.Minimize(cp.norm(y - B @ w)), [cp.sum(w) == k]), w
 
@@ -101,7 +101,10 @@ def _solve(model: cp.Problem, variable: cp.Variable, solver: str, options: dict[
     try:
         # model.solve in its steps, without its warning of inaccuracy: we check that ourselves.
         data, chain, inverse = model.get_problem_data(solver.upper(), solver_opts=options)
-        answer = chain.invert(chain.solve_via_data(model, data, solver_opts=options), inverse)
+        raw = chain.solve_via_data(model, data, solver_opts=options)
+        if solver == "scip" and raw.get("scip_status") == "userinterrupt":
+            raise KeyboardInterrupt  # SCIP takes the signal for itself
+        answer = chain.invert(raw, inverse)
         if answer.status in cp.settings.ERROR:
             raise cp.SolverError
         model.unpack(answer)

@@ -9,7 +9,7 @@ import z3
 from hbot_verify.theory.proofs.terms import Term
 
 _WORK = 1_000_000  # z3's own count of steps, so that an outcome does not depend on the machine
-_MILLISECONDS = 3_000  # for the few places where z3 does not count
+_MILLISECONDS = 60_000  # for the few places where z3 does not count; far above any need
 
 
 class Query:
@@ -44,6 +44,7 @@ class Query:
         self._solver = _tactic().solver()
         self._solver.set("rlimit", _WORK)
         self._solver.set("timeout", _MILLISECONDS)
+        self._solver.set("ctrl_c", False)  # so that Python sees Ctrl-C
         self._solver.from_string("\n".join(self._lines + asserted))
         answer = self._solver.check()
         return None if answer == z3.unknown else answer == z3.sat

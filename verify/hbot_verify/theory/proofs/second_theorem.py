@@ -131,9 +131,6 @@ def _rate_below_one(p: Argument, s: _Symbols) -> None:
         p.show(inside, given=z > F, free=free)  # so the region is all that (4.51) can give
         p.show(b_sum < z, given=z > F, free=[b_sum, F, c["z_k"]])
 
-        p.about(f"The converse fails for {name}")
-        p.exhibit(below & (b_sum < z) & ~inside)
-
         p.about("Limits of the regions")
         p.show(alpha < p.number(str(ALPHA_LIMIT)), beta < BETA_LIMIT, given=inside, free=free)
 
@@ -144,6 +141,19 @@ def _rate_below_one(p: Argument, s: _Symbols) -> None:
     best: Any = constants.theorem_2(d, s.xi, best_alpha, best_beta, s.omega)
     p.show(c["b_1"] >= d_1, given=d_1 < 1, free=[t])
     p.show(best["b_1"].equals(d_1), best["b_2"].equals(0), free=[t])
+
+
+def converse(p: Argument) -> None:
+    """With omega = 1 and n > 9k, as a run can have them."""
+    p.about("The converse fails for (4.24)")
+    k, k2, k3 = p.real("δ_k", 0, 0.05), p.real("δ_2k", 0.01, 0.1), p.real("δ_3k", 0.01, 0.15)
+    alpha, beta = p.real("α", 0.9, 1.15), p.real("β", 0, 0.12)
+    p.assume(k >= 0, k <= k2, k2 > 0, k2 <= k3, k3 < p.number("0.2"), alpha > 0, beta >= 0)
+    xi = p.number(0) + constants.xi(8)
+    c: Any = constants.theorem_2(Deltas(k, None, k2, k3), xi, alpha, beta, 1)
+    for z, name in ((1, "(4.24)"), (c["z_k"], "(4.30)")):
+        p.about(f"The converse fails for {name}")
+        p.exhibit((c["b_1"] + c["b_2"] < z) & (bounds.F(c, alpha, beta) > z))
 
 
 def sharp(p: Argument) -> None:
@@ -169,4 +179,4 @@ def _d_1_is_below(p: Argument, s: _Symbols, z: Any, below: Any) -> None:
     p.show(c["d_1"] < z, given=below, free=[c["d_1"], G, width, c["z_k"]])
 
 
-ARGUMENTS = theorem_2, sharp
+ARGUMENTS = theorem_2, converse, sharp

@@ -1,7 +1,7 @@
 """Cheap guesses of the active bounds for a dense problem, by Douglas-Rachford splitting.
 
-In z = v o w the objective involves A alone, so one factorisation serves every pass of a run. Single
-precision is enough: the guesses are corrected and certified in double.
+In z = v o w the objective involves A alone, so one factorisation serves every iteration of a run.
+Single precision is enough: the guesses are corrected and certified in double.
 """
 
 from collections.abc import Iterator

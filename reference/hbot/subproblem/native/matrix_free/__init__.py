@@ -1,1 +1,1 @@
-"""The native solver for sparse matrices and operators that are too large to write out."""
+"""The native solver for sparse matrices and operators that are too large to make dense."""

@@ -1,0 +1,52 @@
+"""The text of parameters that several public functions share."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from textwrap import fill
+from typing import Any, TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Each entry is the type, a colon, and the description.
+OF_SOLVERS = {
+    "A": "array, DataFrame, sparse matrix or linear operator: The m x n matrix. It is not changed.",
+    "y": "array: The m measurements. Several columns are solved one by one.",
+    "k": "int: The number of nonzeros to keep.",
+    "alpha": "float: The step size, for columns of unit norm.",
+    "beta": "float: The momentum.",
+    "omega": "int: The number of relaxed compressions in each iteration, or 1 if there are none.",
+    "x0": "array, optional: The first starting point. It is x1 if that is given, and else zero.",
+    "x1": "array, optional: The second starting point. It is x0 by default.",
+    "max_iter": "int: The largest number of iterations.",
+    "tol": "float, optional: The run ends when ``|y - Ax| <= tol``. The default is ``1e-13 |y|``.",
+    "step_tol": "float, optional: The run ends when x changes by at most this share of its norm.",
+    "normalize": "bool: Whether to run on unit columns. The results come back in your units.",
+    "solver": 'str: The solver of the subproblem. It is "auto", "native" or one of `hbot solvers`.',
+    "minimizer": 'str: "center" takes the analytic centre of the minimisers of S2, which is the '
+    'same for every solver. "raw" keeps the solver\'s own answer.',
+    "trace": "bool: Whether to keep every vector of the run in the result.",
+    "callback": "callable, optional: It receives a `Pass` after each iteration, and may return "
+    "True to end the run.",
+    "q": "int, optional: The number of entries of the gradient that `pgrotp` keeps, by default k. "
+    "The other algorithms refuse it.",
+}
+
+
+def shared_parameters(
+    shared: Mapping[str, str] = OF_SOLVERS, /, **own: str
+) -> Callable[[Function], Function]:
+    """Replace {parameters} in a docstring by the numpydoc section for the function's signature."""
+
+    def decorate(function: Function) -> Function:
+        lines = ["Parameters", "----------"]
+        for name in inspect.signature(function).parameters:
+            kind, _, text = (own.get(name) or shared[name]).partition(": ")
+            lines += [
+                f"{name} : {kind}",
+                fill(text, 96, initial_indent=" " * 4, subsequent_indent=" " * 4),
+            ]
+        written = inspect.cleandoc(function.__doc__ or "")
+        function.__doc__ = written.replace("{parameters}", "\n".join(lines))
+        return function
+
+    return decorate

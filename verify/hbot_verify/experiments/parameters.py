@@ -1,0 +1,15 @@
+"""The text of the parameters that the experiments share, for their docstrings."""
+
+OF_EXPERIMENTS = {
+    "n": "int: The number of unknowns.",
+    "kappas": "sequence of float: The values of m / n.",
+    "algorithms": "sequence or mapping: The names of the algorithms to compare.",
+    "alpha": "float: The step size of HBROTP.",
+    "beta": "float: The momentum of HBROTP.",
+    "solver": "str: The solver of the subproblem.",
+    "seed": "int: The seed from which that of each trial follows.",
+    "runner": "Runner, optional: Where the rows are stored, and what computes them.",
+    "folder": "path, optional: A folder of images. By default they come from scikit-image.",
+    "names": "sequence of str, optional: The images to use. By default all are used.",
+    "size": "int: Larger images are reduced to this number of pixels a side.",
+}
