@@ -27,13 +27,16 @@ TARGETS = {
     f"{_THEORY}.allowances": (),
     f"{_THEORY}.check": ("status",),
     f"{_THEORY}.guarantees": ("C_1", "bound", "hypothesis", "ordered_deltas"),
+    f"{_THEORY}.applicability": ("answer", "_excluded"),
+    f"{_THEORY}.best_guarantee": ("centering_scale", "certified", "refutes", "meets", "at_scale"),
+    "hbot_verify.isometry.upper": (),
     "hbot.paper.steps": ("heavy_ball_step", "largest"),
 }
 _OTHER: dict[type, type] = {
     ast.Add: ast.Sub, ast.Sub: ast.Add, ast.Mult: ast.Div, ast.Div: ast.Mult, ast.BitAnd: ast.BitOr,
     ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt,
 }  # fmt: skip
-_NEXT_ORDER = {"k": "k2", "ks": "k", "k2": "k3", "k3": "k2"}
+_OTHER_FIELD = {"k": "k2", "ks": "k", "k2": "k3", "k3": "k2", "upper": "lower", "lower": "upper"}
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,8 @@ def _changes(node: ast.AST) -> Iterator[ast.expr]:
         yield ast.Constant(node.value + 1)  # type: ignore[operator]
     if isinstance(node, ast.Call) and ast.unparse(node.func) in ("abs", "sqrt"):
         yield node.args[0]
-    if isinstance(node, ast.Attribute) and node.attr in _NEXT_ORDER:
-        yield ast.Attribute(node.value, _NEXT_ORDER[node.attr])
+    if isinstance(node, ast.Attribute) and node.attr in _OTHER_FIELD:
+        yield ast.Attribute(node.value, _OTHER_FIELD[node.attr])
 
 
 def path_of(module: str) -> Path:

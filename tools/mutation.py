@@ -33,6 +33,10 @@ def judge(mutant: Mutant | None) -> tuple[str, str | None]:
     name = mutant.name if mutant else ""
     with tempfile.TemporaryDirectory() as folder, Path(os.devnull).open("w") as quiet:
         try:
+            # These controls of the command are its quickest way to notice a mutant.
+            controls = import_module("hbot_verify.theory.matrix_controls").matrix_controls()
+            if not all(each.passes for each in controls):
+                return name, None
             with redirect_stdout(quiet), redirect_stderr(quiet):
                 import_module("hbot_verify.cli").commands(
                     ["verify", "--effort=quick", "-o", folder]
@@ -79,7 +83,7 @@ def main(folder: Path) -> int:
     for library in _LIBRARIES:
         import_module(library)
     signal.signal(signal.SIGALRM, _on_timeout)
-    sources = b"".join(p.read_bytes() for p in sorted(ROOT.glob("verify/*/theory/**/*.py")))
+    sources = b"".join(p.read_bytes() for p in sorted(ROOT.glob("verify/**/*.py")))
     store = folder / f"verdicts-{hashlib.sha256(sources).hexdigest()[:10]}.jsonl"
     folder.mkdir(parents=True, exist_ok=True)
     store.touch()

@@ -76,6 +76,10 @@ class Reduced(ABC):
         farthest = np.partition(reach, -self.k)[-self.k :].sum()
         return bool(direction @ self.y - farthest > self.noise * norm(direction))
 
+    def fewer_free(self, w: Array) -> Array:
+        """A point with the same fit and more weights at a bound, where one is cheap to find."""
+        return w
+
     @abstractmethod
     def times(self, w: Array) -> Array:
         """Bw."""

@@ -1,13 +1,14 @@
 """Worked examples of what `hbot verify PROBLEM` reports, from closed forms and brute force."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 
 from hbot.core.linear import Array
-from hbot_verify.isometry import gallery
+from hbot_verify.isometry import gallery, upper
 from hbot_verify.isometry.interval import RicInterval, ric
 from hbot_verify.theory import applicability, coq
 from hbot_verify.theory.best_guarantee import Extremes, Question
@@ -22,10 +23,15 @@ def matrix_controls() -> Iterator[Control]:
 
 
 def _isometry() -> Iterator[Control]:
+    # The two largest in each row sum to 5, 9, 10 and 11, and their squares to 13, 41, 52 and 61.
+    E = np.array([[9.0, 1, -2, 3], [1, 9, 4, 5], [-2, 4, 9, -6], [3, 5, -6, 9]])
+    bounds = list(upper.off_diagonal_bounds(E, 3).values())
+    yield Control("the bounds of order 3 off a diagonal", bounds, np.sqrt([110, 308 / 3]))
+    yield Control("those of order 2", list(upper.off_diagonal_bounds(E, 2).values()), [6.0, 6.0])
     rng = np.random.default_rng(0)
     for size in (0.02, 0.15):
         A = gallery.simplex(12).A + size * rng.standard_normal((11, 12))
-        for order in (2, 3, 5):
+        for order in (2, 4):
             columns = (A[:, each] for each in combinations(range(12), order))
             true = max(np.linalg.norm(B.T @ B - np.eye(order), 2) for B in columns)
             searched, bounded = ric(A, order), ric(A, order, budget=0)
@@ -45,14 +51,19 @@ def _answered(A: Array, question: Question, budget: float) -> applicability.Appl
 
 
 def _guarantees() -> Iterator[Control]:
-    question = Question(algorithm="hbrotp", n=32, k=2, alpha=1.05, beta=0.05, omega=1)
-    # On s of the 32 columns the eigenvalues are 32/31 and (32 - s)/31. So the least delta of any
-    # multiple is s / (64 - s), which is below 0.403 up to s = 18.
-    simplex = gallery.simplex(32).A
+    question = Question(algorithm="hbrotp", n=12, k=1, alpha=1.1, beta=0.05, omega=1)
+    # On s of the 12 columns the eigenvalues are 12/11 and (12 - s)/11. So the least delta of any
+    # multiple is s / (24 - s), which is below 0.403 up to s = 6.
+    simplex = gallery.simplex(12).A
     found = _answered(simplex, question, 0)
-    yield Control("the largest k on a simplex", found.largest_k, 6)
+    yield Control("the largest k on a simplex", found.largest_k, 2)
     yield Control("the next k on a simplex is refuted", found.next_k_refuted, True)
-    yield Control("the suggested α on a simplex", found.suggested_alpha or 0, 62 / 58)
+    yield Control("the suggested α on a simplex", found.suggested_alpha or 0, 22 / 21)
+    yield Control(
+        "the extremes of a simplex",
+        np.round(Extremes(simplex, 0).certified(6), 8),
+        np.round([6 / 11, 12 / 11], 8),
+    )
     scales = [
         each.guarantee.theta if each else 1 for each in (found.over_scales, found.over_bounds)
     ]
@@ -63,3 +74,11 @@ def _guarantees() -> Iterator[Control]:
     moved = simplex + 0.003 * np.random.default_rng(0).standard_normal(simplex.shape)
     found = _answered(moved, question, 0)
     yield Control("loose bounds are confirmed", bool(found.over_bounds and found.over_scales), True)
+    deltas = [ric(moved, order, budget=0) for order in question.orders]
+    expected = question.guarantee({each.order: each.upper for each in deltas}, improved=True).theta
+    yield Control("the rate comes from upper bounds", found.strongest.guarantee.theta, expected)
+    # The bounds on delta_3 are sqrt(2)/4 and 1/2 here, and the threshold lies between them.
+    straddling = replace(question, n=32, alpha=1.0, beta=0.0)
+    found = _answered(gallery.identity_hadamard(16).A, straddling, 0)
+    undecided = found.status is Status.UNDECIDED and found.strongest.matrix_fits is None
+    yield Control("bounds that straddle the threshold decide nothing", undecided, True)

@@ -16,6 +16,8 @@ from hbot.subproblem.native.methods.active_set import snap_to_bounds
 from hbot.subproblem.native.methods.settle import settle
 from hbot.subproblem.problem import Answer
 
+_FEWEST_ATTEMPTS, _QUICK_FLOPS = 80, 200_000_000
+
 
 class DenseBackend:
     def __init__(self, A: Array, y: Array, k: int, column_norms: Array) -> None:
@@ -38,7 +40,7 @@ class DenseBackend:
         if problem.is_trivial():
             yield Answer(problem.expand(problem.uniform()))
             return
-        yield _center(problem, self._splitting.guesses(problem))
+        yield _center(problem, self._splitting.guesses(problem), hurried=True)
         w = near_end_of_path(problem)
         polished, on_path = center_from(problem, w), Answer(problem.expand(w))
         # Where the two agree, the exact minimiser is the better: it lets a run reach rounding.
@@ -51,8 +53,16 @@ def center_from(problem: DenseProblem, w: Array) -> Answer:
     return _center(problem, [(snap_to_bounds(problem, w), problem.residual(w))])
 
 
-def _center(problem: DenseProblem, guesses: Iterable[tuple[Array, Array]]) -> Answer:
-    attempts = 200 + 2 * min(problem.size, problem.m)
+def _center(
+    problem: DenseProblem, guesses: Iterable[tuple[Array, Array]], hurried: bool = False
+) -> Answer:
+    """A hurried search gives up after about the work of the central path, a better start."""
+    rank = min(problem.size, problem.m)
+    attempts = 200 + 2 * rank
+    if hurried:
+        attempts = min(attempts, max(_FEWEST_ATTEMPTS, _QUICK_FLOPS // rank**3))
     found = settle(problem, guesses, lambda: interior_center(problem), attempts)
+    if hurried and not found.converged:
+        return problem.answer(found.w)
     w = np.clip(center_of_face(problem, found), 0.0, problem.upper)
     return problem.answer(w, found.dual)

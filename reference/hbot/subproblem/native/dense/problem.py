@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import linalg
 from scipy.linalg import blas
 
 from hbot.core import tolerances
@@ -12,6 +13,7 @@ from hbot.core.linear import Array, Indices, Product, cholesky_solver, column_no
 from hbot.subproblem.native.dense.gram import Gram
 from hbot.subproblem.problem import Reduced
 
+_MAX_NULL_ENTRIES = 4_000_000
 _WORTH_STORING = 1e7  # flops of one Gram matrix
 
 
@@ -58,6 +60,31 @@ class DenseProblem(Reduced):
         gram = self._exchange_gram(M, others, pivot, sizes)
         step, independent = least_squares(M, residual, gram)
         return step / sizes, independent
+
+    def fewer_free(self, w: Array) -> Array:
+        """Caratheodory's reduction: each null vector takes one weight to a bound, by one pivot."""
+        w, free = w.copy(), np.flatnonzero((w > 0) & (w < self.upper))
+        if free.size**2 > _MAX_NULL_ENTRIES:
+            return w
+        sizes = self.lengths[free] + self.lengths.max()
+        columns = np.vstack([self.to_array()[:, free], np.full(free.size, self.lengths.max())])
+        null = (linalg.null_space(columns / sizes, tolerances.DEPENDENT) / sizes[:, None]).T.copy()
+        descent = self.transpose_times(self.residual(w))[free]
+        for row, move in enumerate(null):
+            move = move if move @ descent >= 0 else -move
+            ends, moving = np.where(move < 0, 0.0, self.upper[free]), move != 0
+            reach = np.full(free.size, np.inf)
+            reach[moving] = (ends - w[free])[moving] / move[moving]
+            first = np.argmin(reach)
+            w[free] = np.clip(w[free] + reach[first] * move, 0.0, self.upper[free])
+            w[free[first]] = ends[first]
+            # The later null vectors must leave that weight alone. The largest pivot is stable.
+            largest = row + np.argmax(np.abs(null[row:, first]))
+            null[[row, largest]] = null[[largest, row]]
+            later = null[row + 1 :]
+            later -= np.outer(later[:, first] / null[row, first], null[row])
+            later[:, first] = 0
+        return w
 
     @cached_property
     def _gram(self) -> Gram:

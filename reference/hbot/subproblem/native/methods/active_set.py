@@ -9,6 +9,8 @@ from hbot.core.linear import Array, Indices, Mask
 from hbot.subproblem.problem import Reduced
 from hbot.subproblem.projection import Projection
 
+_PATIENCE = 8  # solves, after which a descent with too many free weights is taken to be crawling
+
 
 @dataclass(frozen=True)
 class Minimizer:
@@ -16,6 +18,7 @@ class Minimizer:
     movable: Mask  # weights with a zero multiplier: only these can differ in another minimiser
     unique: bool  # proved on the way; False means "not known"
     dual: Array | None = None  # of the centring problem, if w came from it
+    converged: bool = True  # False if the attempts ran out
 
 
 def choose_pivot(problem: Reduced, free: Mask) -> tuple[Indices, int]:
@@ -61,7 +64,10 @@ def descend(problem: Reduced, w: Array, attempts: int) -> Minimizer:
     free = _inside(problem, w)
     stalled = np.zeros(problem.size, bool)  # released from this point already, to no effect
     last_solved = w
-    for _ in range(attempts):
+    for attempt in range(attempts):
+        if attempt == _PATIENCE and np.count_nonzero(free) > problem.m + 1:
+            w = problem.fewer_free(w)  # or each further solve would fix only one of them
+            free = _inside(problem, w)
         if not free.any():
             free[_vertex_pivot(problem, w)] = True
         target, independent = _solve_free(problem, w, free)
@@ -88,7 +94,7 @@ def descend(problem: Reduced, w: Array, attempts: int) -> Minimizer:
         else:
             worst = np.argmax(pull)
             free[worst] = stalled[worst] = True
-    return Minimizer(w, np.ones(problem.size, bool), unique=False)
+    return Minimizer(w, np.ones(problem.size, bool), unique=False, converged=False)
 
 
 def _inside(problem: Reduced, w: Array) -> Mask:
