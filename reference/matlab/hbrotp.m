@@ -6,18 +6,18 @@ function [x, trace] = hbrotp(A, y, k, opts)
 %   opts is an optional struct with any of these fields (defaults in brackets):
 %     alpha     step size in (2.2) [5]
 %     beta      momentum in (2.2) [0.2]
-%     omega     compressions per pass [1]
+%     omega     compressions per iteration [1]
 %     x0, x1    starting points [zeros]
-%     max_iter  passes of S1-S3; one pass returns x^2 [50]
+%     max_iter  iterations of S1-S3; one returns x^2 [50]
 %     tol       stop once norm(y - A*x) <= tol, which x^1 may already meet;
 %               a negative value never stops early [1e-13*norm(y)]
 %     compress  solver of S2, w = compress(B, y, k) with B = A*diag(v)
 %               [@hbot_center]
 %
-%   After P passes, trace has the fields
+%   After P iterations, trace has the fields
 %     X  n x (P+2)      x^0, ..., x^(P+1)
 %     U  n x P          u^1, ..., u^P
-%     W  n x omega x P  W(:, j, p) is w^(j) of pass p
+%     W  n x omega x P  W(:, j, p) is w^(j) of iteration p
 %   and alpha, beta and omega, so that hbot audit reads: save trace.mat A y k trace
 %
 %   See also HBROT, HBOT, HBOTP, HBOT_CENTER.

@@ -37,10 +37,7 @@ def omp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     Examples
     --------

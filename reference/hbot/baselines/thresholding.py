@@ -36,10 +36,7 @@ def ot(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -75,10 +72,7 @@ def otp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -115,10 +109,7 @@ def rot(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -155,10 +146,7 @@ def rotp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -194,10 +182,7 @@ def pgrotp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -231,10 +216,7 @@ def iht(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -268,10 +250,7 @@ def htp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -306,10 +285,7 @@ def hbht(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -344,10 +320,7 @@ def hbhtp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------

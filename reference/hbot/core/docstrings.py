@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from textwrap import fill
 from typing import Any, TypeVar
 
+_RESULT = "Returns\n-------\nResult\n    The last iterate `x`, and how it was reached."
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Each entry is the type, a colon, and the description.
@@ -35,7 +36,7 @@ OF_SOLVERS = {
 def shared_parameters(
     shared: Mapping[str, str] = OF_SOLVERS, /, **own: str
 ) -> Callable[[Function], Function]:
-    """Replace {parameters} in a docstring by the numpydoc section for the function's signature."""
+    """Replace {parameters} and {result} in a docstring by their numpydoc sections."""
 
     def decorate(function: Function) -> Function:
         lines = ["Parameters", "----------"]
@@ -47,6 +48,7 @@ def shared_parameters(
             ]
         written = inspect.cleandoc(function.__doc__ or "")
         function.__doc__ = written.replace("{parameters}", "\n".join(lines))
+        function.__doc__ = function.__doc__.replace("{result}", _RESULT)
         return function
 
     return decorate

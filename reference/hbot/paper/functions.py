@@ -33,10 +33,7 @@ def hbrotp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -73,10 +70,7 @@ def hbrot(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -112,10 +106,7 @@ def hbotp(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------
@@ -151,10 +142,7 @@ def hbot(
 
     {parameters}
 
-    Returns
-    -------
-    Result
-        The last iterate `x`, and how it was reached.
+    {result}
 
     References
     ----------

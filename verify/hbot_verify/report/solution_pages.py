@@ -44,7 +44,7 @@ def summary(solution: Solution, truth: Array | None) -> str:
         return f"k = {found.k} ({_K_FROM[found.k_from]}){method}, {fit}"
     if not (found.centered and found.certified) and not ALGORITHMS[solution.algorithm].inexact:
         fit += ", S2 not at the centre" if found.certified else ", S2 NOT CERTIFIED"
-    passes = "1 pass" if found.iterations == 1 else f"{found.iterations} iterations"
+    passes = "1 iteration" if found.iterations == 1 else f"{found.iterations} iterations"
     return f"stopped after {passes} ({found.stop_reason}), {fit}"
 
 
