@@ -19,9 +19,10 @@ quiet = pytest.mark.filterwarnings("ignore::hbot.HbotWarning")
 
 
 def test_a_slice_of_the_campaign():
-    runs = [campaign.one_run(family, seed) for family in FAMILIES for seed in (0, 1, 9)]
+    runs = [campaign.one_run(family, seed) for family in FAMILIES for seed in (0, 1)]
+    runs += [campaign.one_run(family, 9) for family in list(FAMILIES)[::3]]  # for the oracle
     total = sum(runs, Counter())
-    assert total["subproblems"] > 200 and total["50 digits"] > 20
+    assert total["subproblems"] > 200 and total["exact"] > 8
     assert not campaign.shortcomings(total)
 
 

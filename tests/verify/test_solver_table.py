@@ -16,4 +16,4 @@ def test_a_crash_shows_in_place_of_an_earlier_result(tmp_path, monkeypatch):
     with pytest.raises(MemoryError):
         solver_table.main(tmp_path, "osqp")
     row = solver_table.table(tmp_path).splitlines()[-1]
-    assert row.replace("|", " ").split() == ["osqp", *["crashed"] * 7]
+    assert row.replace("|", " ").split() == ["osqp", *["crashed"] * 8]

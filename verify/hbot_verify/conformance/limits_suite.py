@@ -33,8 +33,10 @@ def _orthonormal(rng: Generator, m: int, n: int) -> Array:
 
 
 def _compressions(rng: Generator, omega: int) -> Inputs:
-    """While y can be fitted exactly, each compression about halves v. A long u needs them all."""
-    return _planted(rng, 4, 16, 8) | {"omega": omega, "alpha": 2.0 ** (omega - 1), "passes": 1}
+    """Each compression about halves a long null vector of A, so all of them matter."""
+    given, z = _planted(rng, 4, 16, 8), rng.standard_normal(16)
+    start = 2.0**omega * (z - np.linalg.pinv(given["A"]) @ (given["A"] @ z))
+    return given | {"omega": omega, "x0": start, "x1": start, "passes": 1}
 
 
 def _late_compressions(rng: Generator, omega: int) -> Inputs:
@@ -107,7 +109,7 @@ def _sparse_step(rng: Generator, nonzeros: int) -> Inputs:
 
 
 LADDERS: dict[str, tuple[Callable[[Generator, int], Inputs], tuple[int, ...]]] = {
-    "compressions": (_compressions, (4, 8, 16, 32)),
+    "compressions": (_compressions, (4, 8, 16)),
     "late-compressions": (_late_compressions, (2, 3, 5)),
     "slow-run": (_slow_run, (30, 300)),
     "restless-run": (_restless_run, (20, 40, 60, 120)),

@@ -67,7 +67,7 @@ def shaped_iterates(
         allowed = [shape, flat, (n,)] if flat[1] == 1 else [shape, flat]
         if array.shape not in allowed:
             raise InputError(
-                f"{name} needs the shape {shape} for {passes} iterations, but has {array.shape}."
+                f"{name} must have shape {shape} for {passes} iterations, but has {array.shape}."
             )
         arrays[name] = array.reshape(shape, order="F")
     return arrays

@@ -102,7 +102,7 @@ def ric(A: MatrixLike, order: int, *, budget: float = DEFAULT_BUDGET) -> RicInte
     return RicInterval(
         order=order,
         lower=value,
-        upper=max(worst.upper, value) + rounding,
+        upper=float(max(worst.upper, value) + rounding),
         exact=bool(worst.upper - value <= 200 * rounding),
         witness=witness,
         method=worst.method,

@@ -9,7 +9,7 @@ import z3
 from hbot_verify.theory.proofs.terms import Term
 
 _WORK = 1_000_000  # z3's own count of steps, so that an outcome does not depend on the machine
-_MILLISECONDS = 60_000  # for the few places where z3 does not count; far above any need
+_MILLISECONDS = 30_000  # for the few places where z3 does not count; ample on a slow machine
 
 
 class Query:
