@@ -31,6 +31,7 @@ sphinx_gallery_conf = {
     "gallery_dirs": "generated",
     "abort_on_example_error": True,
     "download_all_examples": False,
+    "capture_repr": (),
     "write_computation_times": False,
 }
 

@@ -19,7 +19,7 @@ _CONVERGES, _FAILS = "#cfe8d5", "#e4e4e4"
 
 
 def decay_plot(decays: Sequence[Decay]) -> bytes:
-    with canvas(1, 4, 3.3, sharey=True) as drawing:
+    with canvas(1, 4, 3.8, sharey=True) as drawing:
         for axes, algorithm in zip(drawing.axes, IN_PAPER, strict=True):
             for decay, color in zip(
                 (d for d in decays if d.algorithm == algorithm), COLORS, strict=False
@@ -50,7 +50,7 @@ def decay_plot(decays: Sequence[Decay]) -> bytes:
             axes.xaxis.get_major_locator().set_params(integer=True)
         drawing.axes[0].set_ylabel("log₁₀ of the error of xᵖ")
         drawing.figure.legend(
-            *drawing.axes[-1].get_legend_handles_labels(), loc="outside lower center", ncols=6
+            *drawing.axes[-1].get_legend_handles_labels(), loc="outside lower center", ncols=2
         )
     return drawing.png
 
