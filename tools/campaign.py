@@ -40,6 +40,7 @@ def subproblems(family: str, seed: int) -> Iterator[tuple[Array, Array, Array, i
     m = int(rng.integers(100, 201)) if large else m
     A = matrix(family, rng, m, 12 if m == 6 else int(m * rng.uniform(1.5, 3.5)))
     k, x = max(2, int(m * rng.uniform(0.15, 0.5))), np.zeros(A.shape[1])
+    k = min(k, x.size - 1)  # the polynomials have few columns
     values = rng.standard_normal(k) if rng.random() < 0.7 else rng.choice([-1.0, 1.0], k)
     x[rng.choice(x.size, k, replace=False)] = values
     h = rng.standard_normal(len(A))

@@ -11,7 +11,7 @@ from hbot.core.linear import Array
 from hbot_verify.isometry import gallery, upper
 from hbot_verify.isometry.interval import RicInterval, ric
 from hbot_verify.theory import applicability, coq
-from hbot_verify.theory.best_guarantee import Extremes, Question
+from hbot_verify.theory.best_guarantee import Extremes, Question, largest_k
 from hbot_verify.theory.check import Status
 from hbot_verify.theory.controls import Control
 
@@ -28,6 +28,7 @@ def _isometry() -> Iterator[Control]:
     bounds = list(upper.off_diagonal_bounds(E, 3).values())
     yield Control("the bounds of order 3 off a diagonal", bounds, np.sqrt([110, 308 / 3]))
     yield Control("those of order 2", list(upper.off_diagonal_bounds(E, 2).values()), [6.0, 6.0])
+    yield Control("those of order 1", list(upper.off_diagonal_bounds(E, 1).values()), [0.0, 0.0])
     rng = np.random.default_rng(0)
     for size in (0.02, 0.15):
         A = gallery.simplex(12).A + size * rng.standard_normal((11, 12))
@@ -68,6 +69,8 @@ def _guarantees() -> Iterator[Control]:
         each.guarantee.theta if each else 1 for each in (found.over_scales, found.over_bounds)
     ]
     yield Control("a multiple of a simplex does better", scales[0] < scales[1] < 1, True)
+    every_k = largest_k(Extremes(np.eye(3), 0), "hbrotp", 1)[0]
+    yield Control("the largest k on an identity", every_k, 3)
     refused = _answered(2 * simplex, question, 0).status is Status.HYPOTHESIS_NOT_MET
     yield Control("twice a simplex has no guarantee at this α", refused, True)
     # Here the two bounds on each delta differ, so the wrong one cannot be confirmed.
