@@ -131,7 +131,8 @@ class ArraySearch:
         many = k > 40 and tools.can_factor  # then it is quicker than one column at a time
         if many:
             yield "fast_hbrotp", tools.hbrotp(k, nothing, 50, 12).support
-        yield "forward selection", nothing.support
+        if not (many and self._is_crowded(k)):
+            yield "forward selection", nothing.support
         if tools.one_column and not many:
             yield "fast_hbrotp", tools.hbrotp(k, nothing, 30, 6).support
         count = max(k, (3 * k + problem.room) // 4 if problem.n > problem.rows else k)
@@ -148,6 +149,10 @@ class ArraySearch:
                 fit = tools.hbrotp(size, fit, 6, 6)
             yield "fast_hbrotp by stages", fit.support
 
+    def _is_crowded(self, k: int) -> bool:
+        """Past this, greedy methods fail, and a wrong support can fit well enough to look clear."""
+        return 2 * k > self._problem.rows and self._problem.n > self._problem.rows
+
     def _from_l1(self, count: int) -> Iterator[Proposal]:
         path = list(
             takewhile(lambda each: each.size <= count, self._tools.l1_path(self._pool.fits[0]))
@@ -162,6 +167,8 @@ class ArraySearch:
         agree = max(ends) <= (1 + tolerances.BETTER_FIT) * best.residual_norm
         if best.residual_norm <= expected or (agree and len(ends) >= _AGREEMENT):
             return True
+        if self._is_crowded(k):
+            return False
         return (agree or problem.budget.spent > SECOND / 5) and self.is_clear(best)
 
     def _iterated_local_search(self, k: int, work: float) -> Iterator[Candidate]:
