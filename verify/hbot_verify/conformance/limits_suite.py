@@ -39,6 +39,13 @@ def _compressions(rng: Generator, omega: int) -> Inputs:
     return given | {"omega": omega, "x0": start, "x1": start, "passes": 1}
 
 
+def _zero_columns(rng: Generator, count: int) -> Inputs:
+    """Their entries of v vanish, but they take a share of the weight in every compression."""
+    given = _compressions(rng, 3)
+    start = np.pad(given["x0"], (0, count))
+    return given | {"A": np.pad(given["A"], ((0, 0), (0, count))), "x0": start, "x1": start}
+
+
 def _late_compressions(rng: Generator, omega: int) -> Inputs:
     return _planted(rng) | {"omega": omega, "alpha": 1.0, "passes": 4}
 
@@ -111,6 +118,7 @@ def _sparse_step(rng: Generator, nonzeros: int) -> Inputs:
 LADDERS: dict[str, tuple[Callable[[Generator, int], Inputs], tuple[int, ...]]] = {
     "compressions": (_compressions, (4, 8, 16)),
     "late-compressions": (_late_compressions, (2, 3, 5)),
+    "zero-columns": (_zero_columns, (1, 4)),
     "slow-run": (_slow_run, (30, 300)),
     "restless-run": (_restless_run, (20, 40, 60, 120)),
     "resting-run": (_resting_run, (6, 12)),
