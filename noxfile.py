@@ -96,7 +96,7 @@ def golden(session: nox.Session) -> None:
 
 @nox.session
 def bench(session: nox.Session) -> None:
-    """All figures of docs/guide/performance.md. Run it on an idle machine."""
+    """The figures of the manual on speed and memory. Run it on an idle machine."""
     session.install("-e", ".[bench]")
     session.run("python", "benchmarks/bench.py", *session.posargs, env=WITH_TOOLS)
 

@@ -1,36 +1,35 @@
-"""Measure every figure of docs/guide/performance.md, or the parts named. Run: nox -s bench"""
+"""Measure the figures of docs/guide/performance.md and docs/evidence/benchmarks.md.
+
+Run: nox -s bench [-- PART ...]
+"""
 
 import os
 import platform
 import sys
+from importlib import import_module
 from importlib.metadata import version
 
-import bench_dense
-import bench_fast
-import bench_harness
-import bench_large
-import bench_operators
-import bench_stalls
-
+# Each is imported when it runs. A process that measures memory imports this file, and must not
+# load the peers of the other parts.
 PARTS = {
-    "solvers": bench_dense.solvers,
-    "dgemm": bench_dense.dgemm_share,
-    "rivals": bench_dense.rivals,
-    "threads": bench_dense.threads,
-    "first": bench_dense.first_passes,
-    "fast": bench_fast.dense,
-    "image": bench_fast.image_columns,
-    "fast-deblurring": bench_fast.deblurring,
-    "growth": bench_fast.growth,
-    "families": bench_fast.families,
-    "transition": bench_fast.transition,
-    "dct": bench_operators.subsampled_dct,
-    "deblurring": bench_operators.deblurring,
-    "stalls": bench_stalls.stalls,
-    "memory": bench_large.memory,
-    "ric": bench_harness.isometry,
-    "files": bench_harness.files,
-    "start": bench_harness.start_up,
+    "solvers": "bench_dense.solvers",
+    "dgemm": "bench_dense.dgemm_share",
+    "rivals": "bench_dense.rivals",
+    "threads": "bench_dense.threads",
+    "first": "bench_dense.first_iterations",
+    "fast": "bench_fast.dense",
+    "image": "bench_fast.image_columns",
+    "fast-deblurring": "bench_fast.deblurring",
+    "growth": "bench_fast.growth",
+    "families": "bench_fast.families",
+    "transition": "bench_fast.transition",
+    "dct": "bench_operators.subsampled_dct",
+    "deblurring": "bench_operators.deblurring",
+    "stalls": "bench_stalls.stalls",
+    "memory": "bench_large.memory",
+    "ric": "bench_harness.isometry",
+    "files": "bench_harness.files",
+    "start": "bench_harness.start_up",
 }
 
 
@@ -41,7 +40,8 @@ def main(names: list[str]) -> None:
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(", ".join(f"{name} {version(name)}" for name in packages))
     for name in names or PARTS:
-        print(f"\n## {name}\n\n{PARTS[name]()}", flush=True)
+        module, function = PARTS[name].split(".")
+        print(f"\n## {name}\n\n{getattr(import_module(module), function)()}", flush=True)
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def _race(native: Any, run: Callable[..., Any], solver: str, patience: float) ->
     return None if result.stop_reason == "callback" else seconds
 
 
-def first_passes() -> str:
+def first_iterations() -> str:
     rows, base = [], None
     with threadpool_limits(1):
         for m in (400, 450, 500, 550, 600):

@@ -67,7 +67,7 @@ def _flops(m: int, n: int, k: int, iterations: int) -> float:
 def image_columns() -> str:
     """Table 1 at kappa = 0.3: 512 columns of 154 x 512, with k = 52."""
     rows, W = [], wavelet_matrix(512)
-    for name, X in images.load_pictures(None, ["camera", "astronaut", "brick"], (), 512).items():
+    for name, X in images.load_images(None, ["camera", "astronaut", "brick"], (), 512).items():
         A, Y = measured(X, 0.3, 0)
         methods: list[tuple[Callable[[], Array], int]] = [
             (lambda A=A, Y=Y: hbot.fast_hbrotp(A, Y, 52).x, 3),  # type: ignore[misc]
@@ -85,7 +85,7 @@ def image_columns() -> str:
 def deblurring() -> str:
     """Section 5.3 at 512 x 512. PLB is the paper's own peer."""
     warnings.simplefilter("ignore", hbot.HbotWarning)  # a blur's columns are short by nature
-    X, rows = images.load_pictures(None, ["camera"], (), 512)["camera"], []
+    X, rows = images.load_images(None, ["camera"], (), 512)["camera"], []
     Phi, y = blurred(X, 2.0, 0)
     for wavelet in ("stacked", "2d"):
         Psi = wavelet_basis(X, wavelet)

@@ -101,7 +101,7 @@ def subsampled_dct() -> str:
 
 def _deblur(side: int, wavelet: str) -> tuple[float, float, float, hbot.Result]:
     warnings.simplefilter("ignore", hbot.HbotWarning)  # a blur's columns are short by nature
-    X = images.load_pictures(None, ["camera"], (), side)["camera"]
+    X = images.load_images(None, ["camera"], (), side)["camera"]
     Phi, y = blurred(X, 2.0, 0)
     product, repeats = Phi @ wavelet_basis(X, wavelet), 3 if side <= 128 else 1
     A = Counted(product.shape, product.matvec, product.rmatvec)

@@ -1,6 +1,6 @@
 """`recover` beside its peers. Usage: recovery.py [PART ...], with the names in PARTS.
 
-None of these families, data sets or seeds was used to choose a setting of `recover`.
+docs/evidence/recover.md says which of these problems are held out.
 """
 
 import logging

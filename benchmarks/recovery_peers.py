@@ -11,6 +11,7 @@ from sklearn.linear_model import lars_path, orthogonal_mp
 import hbot
 from hbot.core.linear import Array, Indices, norm
 from hbot.paper.steps import largest, pursue
+from hbot.recovery.arguments import checked_data
 from hbot.recovery.budget import SECOND, Budget
 from hbot.recovery.methods.span import Span, exchanged
 from hbot.recovery.problem import prepare
@@ -39,8 +40,7 @@ def omp(A: Array, y: Array, k: int, noise: float) -> Indices:
 
 
 def omp_with_exchanges(A: Array, y: Array, k: int, noise: float) -> Indices:
-    facts = {"nonnegative": False, "is_signal": False, "redundant": False}
-    problem = prepare(A, y[:, None], np.ones(len(y)), False, Budget(), **facts)
+    problem = prepare(checked_data(A, y), Budget())
     return exchanged(Span(problem, omp(A, y, k, noise)), SECOND).support
 
 

@@ -43,7 +43,7 @@ _PAPER = (
 
 
 def draw(recipe: Recipe) -> GoldenCase:
-    """The first draw that runs all of its passes, shows its feature and stays clear of ties."""
+    """The first draw that runs all of its iterations, shows its feature and stays clear of ties."""
     given: dict[str, Any] = {"catches": recipe.catches, "omega": recipe.omega, "q": recipe.q}
     given |= dict(zip(("alpha", "beta"), recipe.parameters or (), strict=False))
     if recipe.algorithm == "plb":
@@ -125,7 +125,7 @@ def write_cases(folder: Path, makers: dict[str, Any]) -> None:
 
 
 def write_paper(folder: Path) -> None:
-    """Each run goes on until it has recovered x, has stood still, or has had all its passes."""
+    """Each run goes on until it has recovered x, has stood still, or has had all its iterations."""
     entries, arrays, seed = [], {}, 0
     for algorithm, m, k, noise, omega, passes in _PAPER:
         name = (

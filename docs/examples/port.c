@@ -245,7 +245,7 @@ static void interior_point(const Problem *p, const double *v, double scale, doub
     free(E), free(y), free(S.at), free(S.C), free(S.L);
 }
 
-/* Solves (2.5). Its error must be small beside misfit, |y - A x^p|, or the passes would stall. */
+/* Solves (2.5). Its error must be small beside misfit, |y - A x^p|, or the run would stall. */
 static void solve_s2(const Problem *p, const double *v, double misfit, double *w) {
     int m = p->m, n = p->n;
     double *x = zeros(n, 1), *r = zeros(m, 1), length = norm(m, p->y);
@@ -308,11 +308,11 @@ static void pursue(const Problem *p, double *x) {
     free(M), free(Q), free(Rt), free(Z), free(Tt), free(c), free(fit), free(order);
 }
 
-/* ---- One pass. HBHT and IHT are the case omega = 0, without the pursuit. ---- */
+/* ---- One iteration. HBHT and IHT are the case omega = 0, without the pursuit. ---- */
 
 typedef struct { double alpha, beta; int omega, pursuit; } Method;
 
-static void pass(const Problem *p, Method method, const double *previous, const double *x,
+static void iterate(const Problem *p, Method method, const double *previous, const double *x,
                  double *u, double *W, double *next) {
     int m = p->m, n = p->n;
     double *r = zeros(m, 1), *v = zeros(n, 1);
@@ -410,7 +410,7 @@ static void run_passes(const Problem *p, const Block *blocks, int relaxed, int p
     memcpy(X, find(blocks, "x0", n)->values, n * sizeof *X);
     memcpy(X + n, find(blocks, "x1", n)->values, n * sizeof *X);
     clock_t began = clock();
-    FOR(i, passes) pass(p, method, COLUMN(X, n, i), COLUMN(X, n, i + 1), COLUMN(U, n, i),
+    FOR(i, passes) iterate(p, method, COLUMN(X, n, i), COLUMN(X, n, i + 1), COLUMN(U, n, i),
                         COLUMN(W, n, omega * i), COLUMN(X, n, i + 2));
     double seconds = (double)(clock() - began) / CLOCKS_PER_SEC; /* C99 has only processor time */
     write_block(out, "X", n, passes + 2, X);

@@ -8,16 +8,36 @@ from hbot.core.linear import Array, Indices
 
 
 class StopReason(StrEnum):
-    """Why a run ended. Each member equals its lower-case name as a string."""
+    """Why a run ended. Each member equals its lower-case name as a string.
 
-    TOLERANCE = "tolerance"  # |y - Ax| <= tol
-    STEP_TOLERANCE = "step_tolerance"  # |x^(p+1) - x^p| <= step_tol |x^(p+1)|
-    FIXED_POINT = "fixed_point"  # every later iteration would repeat this one
-    STAGNATED = "stagnated"  # fast_hbrotp's residual has stopped falling
+    Attributes
+    ----------
+    TOLERANCE
+        The residual norm is at most `tol`.
+    STEP_TOLERANCE
+        The last step was at most `step_tol` times the norm of x.
+    FIXED_POINT
+        Every later iteration would repeat the last one.
+    STAGNATED
+        The residual of `fast_hbrotp` has stopped falling.
+    MAX_ITER
+        It made `max_iter` iterations.
+    CALLBACK
+        The callback returned True.
+    DIVERGED
+        The residual grew without bound.
+    COMPLETED
+        `omp` took its k steps, or `l1_min` solved its program.
+    """
+
+    TOLERANCE = "tolerance"
+    STEP_TOLERANCE = "step_tolerance"
+    FIXED_POINT = "fixed_point"
+    STAGNATED = "stagnated"
     MAX_ITER = "max_iter"
     CALLBACK = "callback"
     DIVERGED = "diverged"
-    COMPLETED = "completed"  # OMP took its k steps, or l1_min solved its program
+    COMPLETED = "completed"
 
 
 class Claims(TypedDict):
@@ -47,9 +67,9 @@ class Pass:
     x : ndarray
         The new iterate.
     support : ndarray
-        The positions of its nonzeros.
+        The support of `x_sharp`.
     residual_norm : float
-        Its residual norm.
+        The residual norm of `x`.
     u : ndarray
         The result of S1.
     weights : tuple of ndarray
@@ -121,7 +141,7 @@ class Result:
     centered : bool
         Whether every relaxed S2 was shown to give the centre of its minimisers.
     best_x : ndarray
-        The iterate of least residual.
+        The k-sparse iterate of least residual.
     cycle_length : int
         The period of the last iterates. It is 1 at a fixed point, and 0 without a cycle.
     margin : float

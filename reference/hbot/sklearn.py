@@ -77,7 +77,22 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
     def fit(
         self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
     ) -> "OptimalThresholding":
-        """Choose the features, and fit their coefficients. A weight of 2 repeats its row."""
+        """Choose the features, and fit their coefficients.
+
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix
+            A row for each sample, and a column for each feature.
+        y : array
+            The target, or a column for each target.
+        sample_weight : array, optional
+            A weight for each row. A weight of 2 repeats its row.
+
+        Returns
+        -------
+        OptimalThresholding
+            This estimator.
+        """
         for name, value in (("y", y), ("sample_weight", sample_weight)):
             inputs.check_indexes(X, value, name)
         for name, value in (("X", X), ("y", y)):
@@ -109,7 +124,18 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Array:
-        """X @ coef_.T + intercept_."""
+        """Predict the targets.
+
+        Parameters
+        ----------
+        X : array, DataFrame or sparse matrix
+            A row for each sample, with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray
+            ``X @ coef_.T + intercept_``.
+        """
         check_is_fitted(self)
         inputs.refuse_masked("X", X)
         data = validate_data(self, X, accept_sparse=("csr", "csc", "coo"), reset=False)

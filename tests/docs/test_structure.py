@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+import bench
 import hbot
 import hbot_verify
 from conftest import ROOT
@@ -67,6 +68,11 @@ def test_the_reference_stands_alone_with_few_loose_modules():
         assert not any(name.startswith("hbot_verify") for name in imported_names(path)), path
 
 
+def explained_in(function):
+    typed = re.findall(r"^([\w*, ]+) : ", inspect.getdoc(function), re.M)
+    return set(re.findall(r"\w+", " ".join(typed)))
+
+
 @pytest.mark.parametrize("module", RELEASED, ids=lambda module: module.__name__)
 def test_public_names_exist_and_are_documented(module):
     assert sorted(module.__all__) == RELEASED[module].split()
@@ -76,9 +82,7 @@ def test_public_names_exist_and_are_documented(module):
         assert getattr(module, name).__doc__ and re.search(rf"`{name}\b", page), name
         assert re.search(rf"\.{name}\n", reference), name
         if inspect.isfunction(function := getattr(module, name)):
-            typed = re.findall(r"^([\w*, ]+) : ", inspect.getdoc(function), re.M)
-            explained = set(re.findall(r"\w+", " ".join(typed)))
-            assert explained == set(inspect.signature(function).parameters), name
+            assert explained_in(function) == set(inspect.signature(function).parameters), name
             assert ">>> " in function.__doc__, name
 
 
@@ -88,6 +92,23 @@ def test_the_registry_has_each_function_s_defaults(name):
     assert (parameters["alpha"].default, parameters["beta"].default) == (
         LISTINGS[name].alpha,
         LISTINGS[name].beta,
+    )
+
+
+def test_the_gallery_and_the_estimator_explain_their_arguments():
+    from hbot.sklearn import OptimalThresholding
+
+    gallery = [getattr(hbot_verify.gallery, name) for name in hbot_verify.gallery.__all__]
+    methods = [OptimalThresholding.fit, OptimalThresholding.predict, hbot_verify.Guarantee.bound]
+    for function in filter(inspect.isfunction, gallery + methods):
+        assert explained_in(function) == set(inspect.signature(function).parameters) - {"self"}
+
+
+@pytest.mark.parametrize("part", bench.PARTS.values())
+def test_each_part_of_the_benchmark_exists(part):
+    module, function = part.split(".")
+    assert f"\ndef {function}() -> str:" in (ROOT / "benchmarks" / f"{module}.py").read_text(
+        "utf-8"
     )
 
 

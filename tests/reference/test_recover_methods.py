@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from sklearn.linear_model import ElasticNet
 
+from hbot.recovery.arguments import checked_data
 from hbot.recovery.budget import Budget
 from hbot.recovery.candidates import Pool
 from hbot.recovery.methods.fista import PLAIN, Fista
@@ -14,8 +15,7 @@ from problems import gaussian
 
 
 def prepared(A, Y, nonnegative=False):
-    facts = {"nonnegative": nonnegative, "is_signal": False, "redundant": False}
-    return prepare(A, Y.reshape(len(A), -1), np.ones(len(A)), False, Budget(), **facts)
+    return prepare(checked_data(A, Y, nonnegative=nonnegative), Budget())
 
 
 @pytest.mark.parametrize("columns", [1, 3])

@@ -49,12 +49,7 @@ def l1_min(
     Result
         Its `worst_gap` is the duality gap by which the answer was checked.
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.l1_min(A, [0, 0, 2]).support.tolist()
-    [2]
+    {example}
     """
     system = System(A, y, normalize)
     inputs.refuse_complex("l1_min", system.y)

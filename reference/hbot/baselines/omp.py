@@ -32,19 +32,17 @@ def omp(
 ) -> Result:
     """Orthogonal matching pursuit.
 
-    Each of k steps adds the column that correlates most with the residual, and refits. In the
-    trace, u is the correlation ``A^T(y - Ax)``.
+    From x = 0 and an empty support, each of k iterations is::
+
+        u = A^T(y - Ax)
+        add to the support the column of largest |u|
+        x = the least-squares fit of y on the support
 
     {parameters}
 
     {result}
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.omp(A, [0, 0, 2], k=1).support.tolist()
-    [2]
+    {example}
     """
     system = System(A, y, normalize)
     k = inputs.whole_number("k", k, 1, system.n)

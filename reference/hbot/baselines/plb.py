@@ -36,7 +36,11 @@ def plb(
 ) -> Result:
     """The projected linearised Bregman method of Section 5.3.
 
-    It finds a sparse x with ``A @ basis @ x`` near y, within a Krylov space of the blur A.
+    It finds a sparse x with ``A @ basis @ x`` near y. First d steps of Golub-Kahan
+    bidiagonalisation project that problem on a Krylov space, as Kx = b. One iteration is then::
+
+        z = z + K^T(b - Kx)
+        x = delta soft_threshold(z, mu)
 
     {parameters}
 

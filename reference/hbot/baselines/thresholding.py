@@ -42,12 +42,7 @@ def ot(
     ----------
     Zhao, SIAM J. Optim. 30, 31 (2020).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.ot(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="ot", steps=binary_steps, **locals())
 
@@ -78,12 +73,7 @@ def otp(
     ----------
     Zhao, SIAM J. Optim. 30, 31 (2020).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.otp(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="otp", steps=binary_steps, **locals())
 
@@ -115,12 +105,7 @@ def rot(
     ----------
     Zhao, SIAM J. Optim. 30, 31 (2020).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.rot(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="rot", steps=relaxed_steps, **locals())
 
@@ -152,12 +137,7 @@ def rotp(
     ----------
     Zhao, SIAM J. Optim. 30, 31 (2020).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.rotp(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="rotp", steps=relaxed_steps, **locals())
 
@@ -188,12 +168,7 @@ def pgrotp(
     ----------
     Meng, Zhao, Kocvara and Sun, J. Glob. Optim. 84, 393 (2022).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.pgrotp(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="pgrotp", steps=_partial_steps, **locals())
 
@@ -222,12 +197,7 @@ def iht(
     ----------
     Blumensath and Davies, J. Fourier Anal. Appl. 14, 629 (2008).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.iht(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="iht", steps=_hard_steps, **locals())
 
@@ -256,12 +226,7 @@ def htp(
     ----------
     Foucart, SIAM J. Numer. Anal. 49, 2543 (2011).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.htp(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="htp", steps=_hard_steps, **locals())
 
@@ -291,12 +256,7 @@ def hbht(
     ----------
     Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.hbht(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="hbht", steps=_hard_steps, **locals())
 
@@ -326,12 +286,7 @@ def hbhtp(
     ----------
     Sun, Zhou, Zhao and Meng, J. Comput. Appl. Math. 430, 115264 (2023).
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.hbhtp(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="hbhtp", steps=_hard_steps, **locals())
 

@@ -1,4 +1,4 @@
-"""The text of parameters that several public functions share."""
+"""The parts of docstrings that several public functions share."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -6,6 +6,12 @@ from textwrap import fill
 from typing import Any, TypeVar
 
 _RESULT = "Returns\n-------\nResult\n    The last iterate `x`, and how it was reached."
+_EXAMPLE = """Examples
+--------
+>>> import hbot
+>>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
+>>> hbot.{name}(A, [0, 0, 2], k=1).x.round(6).tolist()
+[0.0, 0.0, 2.0, 0.0]"""
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Each entry is the type, a colon, and the description.
@@ -15,7 +21,8 @@ OF_SOLVERS = {
     "k": "int: The number of nonzeros to keep.",
     "alpha": "float: The step size, for columns of unit norm.",
     "beta": "float: The momentum.",
-    "omega": "int: The number of relaxed compressions in each iteration, or 1 if there are none.",
+    "omega": "int: How often an iteration solves the relaxed S2. Only `hbrot`, `hbrotp`, `rot` "
+    "and `rotp` take more than 1.",
     "x0": "array, optional: The first starting point. It is x1 if that is given, and else zero.",
     "x1": "array, optional: The second starting point. It is x0 by default.",
     "max_iter": "int: The largest number of iterations.",
@@ -36,7 +43,7 @@ OF_SOLVERS = {
 def shared_parameters(
     shared: Mapping[str, str] = OF_SOLVERS, /, **own: str
 ) -> Callable[[Function], Function]:
-    """Replace {parameters} and {result} in a docstring by their numpydoc sections."""
+    """Replace {parameters}, {result} and {example} in a docstring by their numpydoc sections."""
 
     def decorate(function: Function) -> Function:
         lines = ["Parameters", "----------"]
@@ -47,8 +54,11 @@ def shared_parameters(
                 fill(text, 96, initial_indent=" " * 4, subsequent_indent=" " * 4),
             ]
         written = inspect.cleandoc(function.__doc__ or "")
-        function.__doc__ = written.replace("{parameters}", "\n".join(lines))
-        function.__doc__ = function.__doc__.replace("{result}", _RESULT)
+        function.__doc__ = (
+            written.replace("{parameters}", "\n".join(lines))
+            .replace("{result}", _RESULT)
+            .replace("{example}", _EXAMPLE.format(name=function.__name__))
+        )
         return function
 
     return decorate

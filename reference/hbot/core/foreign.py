@@ -54,7 +54,9 @@ def as_operator(A: Any) -> Products:
             return Products((m, n), _guarded(forward, float), _guarded(adjoint, float))
         raise InputError("A's rmatvec is not the transpose of its matvec. Check it by a dot test.")
     x, r = x + 1j * rng.standard_normal(n), r + 1j * rng.standard_normal(m)
-    for linearity, *products in _readings(forward, adjoint, is_complex(image), is_complex(back)):
+    for linearity, *products in _interpretations(
+        forward, adjoint, is_complex(image), is_complex(back)
+    ):
         times, adjoint_times = (_guarded(each, complex) for each in products)
         with suppress(TypeError):  # a part of A may refuse complex numbers
             if _agree(x, times(x), r, adjoint_times(r), linearity is not Linearity.FULL):
@@ -78,7 +80,7 @@ def _products_of(A: Any) -> tuple[Shape, Product, Product]:
     return sizes, A.matvec, lambda r: A.rmatvec(r)
 
 
-def _readings(
+def _interpretations(
     forward: Product, adjoint: Product, complex_output: bool, complex_input: bool
 ) -> Iterator[tuple[Linearity, Product, Product]]:
     """The ways in which an operator with complex values may be meant."""

@@ -88,6 +88,11 @@ def check_callback(callback: Any, argument: str) -> None:
         raise InputError(f"callback must be a function that takes one {argument}, or None.")
 
 
+def asks_to_stop(answer: object) -> bool:
+    """Only True from a callback ends a run. A count or a plot that it returns does not."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)
+
+
 def as_basis(basis: Any, n: int) -> Matrix:
     basis = as_matrix(basis)
     if basis.shape[0] != n:

@@ -31,10 +31,8 @@ def fit_columns(A: Matrix, y: Array, S: Indices) -> Array:
     """The least-norm minimiser of |y - A[:, S] z|."""
     if isinstance(A, np.ndarray):
         return least_squares(A[:, S], y)[0]
-    padded, can_gather = (
-        np.zeros(A.shape[1], y.dtype),
-        fits_dense(len(y), S.size) and has_entries(A),
-    )
+    padded = np.zeros(A.shape[1], y.dtype)
+    can_gather = fits_dense(len(y), S.size) and has_entries(A)
 
     def times(z: Array) -> Array:
         padded[S] = z

@@ -146,15 +146,19 @@ def gather_columns(A: Matrix, chosen: Indices) -> Array:
 
 
 def fewer_rows(A: Array, y: Array) -> tuple[Array, Array]:
-    """For a tall A, n + 1 rows that give every x the same |y - Ax|: the R of [A y] = QR."""
+    """For a tall A, fewer rows that give every x the same |y - Ax|: the R of [A y] = QR.
+
+    y may have several columns. An A that is not tall comes back as it is.
+    """
     m, n = A.shape
-    if m <= 2 * (n + 1):
+    width = n + (y.shape[1] if y.ndim == 2 else 1)
+    if m <= 2 * width:
         return A, y
-    R, block = np.zeros((0, n + 1)), max(4 * n, _BLOCK_ENTRIES // n)
+    R, block = np.zeros((0, width)), max(4 * n, _BLOCK_ENTRIES // n)
     for first in range(0, m, block):
         rows = np.column_stack([A[first : first + block], y[first : first + block]])
         R = triangular_factor(np.vstack([R, rows]))
-    return np.asfortranarray(R[:, :n]), R[:, n].copy()
+    return np.asfortranarray(R[:, :n]), R[:, n:].reshape(width, *y.shape[1:]).copy()
 
 
 def triangular_factor(M: Array) -> Array:

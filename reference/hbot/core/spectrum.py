@@ -21,7 +21,7 @@ def column_scales(A: Matrix) -> Array:
     return np.where(lengths > 0, lengths, lengths.max() or 1.0)
 
 
-def estimated_column_norms(A: Matrix, in_a_hurry: Callable[[], bool] = bool) -> Array:
+def estimated_column_norms(A: Matrix, in_a_hurry: Callable[[], bool] = lambda: False) -> Array:
     """Exact for a matrix. For an operator, they come from a few products with random vectors."""
     if isinstance(A, np.ndarray) or sparse.issparse(A):
         return column_norms(A)

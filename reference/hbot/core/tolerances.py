@@ -1,4 +1,4 @@
-"""Every tolerance and limit of the algorithms, each with its reason.
+"""The main tolerances and limits, each with its reason. A method keeps its own beside its code.
 
 S2 is scaled so that the larger of |y| and its k longest columns has norm 1. Its tolerances are
 relative to that scale.
@@ -52,7 +52,8 @@ BINARY_TIE = 1e-13  # residual norms of two supports that are this close are a t
 L1_GAP = 1e-10  # relative duality gap at which the interior-point method stops
 L1_CERTIFIED = 1e-6  # relative duality gap and infeasibility that an answer must show
 
-# recover
+# fast_hbrotp and recover
+SINGLE_FLOOR = 2e-5  # times |y|: single precision cannot steer a smaller residual
 EXACT_FIT = 1e-12  # times |y|: a smaller residual is rounding, and nothing is left to gain
 BETTER_FIT = 1e-10  # a relative fall of the residual that is not rounding
 CONSTANT_COLUMN = 1e-13  # what is left of a constant column when its mean is taken away
@@ -63,7 +64,7 @@ NEW_DIRECTION = 1e-7  # a unit column that is nearer than this to a span does no
 MAX_MAGNITUDE = 1e60  # of A and y, and its inverse: products of four such numbers stay finite
 MAX_DENSE_ENTRIES = 50_000_000  # 400 MB: the most that is converted to a dense matrix
 SMALL_SPARSE = 2**21  # entries; up to here a sparse A runs as its dense array
-SMALL_OPERATOR = 2**18  # the same for an operator, which costs min(m, n) products to write out
+SMALL_OPERATOR = 2**18  # the same for an operator, whose conversion costs min(m, n) products
 MAX_ENUMERATED = 20_000_000  # supports of the binary S2: seconds an iteration
 MAX_INTEGER_SUPPORTS = 10**15  # for a mixed-integer solver
 MAX_INTEGER_COLUMNS = 256

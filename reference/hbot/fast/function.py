@@ -28,10 +28,16 @@ def fast_hbrotp(
     tol: float | None = None,
     callback: Callable[[Pass], object] | None = None,
 ) -> Result:
-    """HBROTP with an inexact S2: it recovers as often as `hbrotp`, about ten times sooner.
+    """HBROTP with an inexact S2, which is about ten times as fast as `hbrotp`.
 
-    S1 and S3 are the paper's. S2 takes a few steps of a primal-dual method, which go on from where
-    the last S2 ended. This algorithm is ours, and it has no certificate and no theorem.
+    One iteration, on columns of unit norm, is::
+
+        S1  u = x + alpha A^T(y - Ax) + beta (x - x_previous)
+        S2  w = three or four primal-dual steps towards the least |y - A(u o w)|,
+            continued from those of the last iteration
+        S3  x = the least-squares fit of y on the support of H_k(u o w)
+
+    This algorithm is ours, and it has no certificate and no theorem.
 
     Parameters
     ----------
@@ -82,12 +88,10 @@ def fast_hbrotp(
         )
         settings = solver.suited(settings)
         size = 1 if callback else solver.batch_size
-        results = [
-            result
-            for first in range(0, Y.shape[1], size)
-            for batch in [slice(first, first + size)]
-            for result in solver.solve(Y.T[batch], starts.T[batch], settings, callback)
-        ]
+        results: list[Result] = []
+        for first in range(0, Y.shape[1], size):
+            batch = slice(first, first + size)
+            results += solver.solve(Y.T[batch], starts.T[batch], settings, callback)
     return results[0] if len(results) == 1 else Columns(results)  # type: ignore[return-value]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from hbot.core import tolerances
+from hbot.core import inputs, tolerances
 from hbot.core.conjugate_gradients import refit
 from hbot.core.linear import Array, Matrix, is_complex, norm
 from hbot.core.spectrum import column_scales
@@ -19,7 +19,6 @@ from hbot.fast.splitting import System
 from hbot.paper.steps import hard_threshold
 from hbot.result import Pass, Result, StopReason
 
-_SINGLE_FLOOR = 2e-5  # of |y|: single precision cannot steer a smaller residual
 _BATCH_ENTRIES = 2**16  # of X, so that the vector operations stay in the cache
 _WORTH_A_GRAM = 8  # columns of y
 _GENTLE_ALPHA, _GENTLE_BETA = 0.55, 0.0
@@ -78,7 +77,7 @@ class Solver:
             settings = replace(settings, watch=tracks[0].watcher(callback))
         unsolved = [track for track in tracks if not track.solved]
         if self._dense and unsolved:
-            self._advance(self._single, unsolved, settings, _SINGLE_FLOOR)
+            self._advance(self._single, unsolved, settings, tolerances.SINGLE_FLOOR)
             unsolved = [t for t in unsolved if t.reason is StopReason.TOLERANCE and not t.solved]
         for track in unsolved:
             rest = replace(settings, max_iter=settings.max_iter - track.iterations)
@@ -154,7 +153,7 @@ class _Track:
                     x_sharp=x_sharp,
                 )
             )
-            return isinstance(answer, bool | np.bool_) and bool(answer)
+            return inputs.asks_to_stop(answer)
 
         return watch
 

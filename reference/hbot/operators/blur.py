@@ -12,7 +12,7 @@ from hbot.core import inputs
 from hbot.core.linear import Array, Product
 from hbot.errors import InputError
 from hbot.operators.banded import BandedFilter
-from hbot.operators.pictures import Shape, ShapeLike, as_shape, stacked
+from hbot.operators.stacking import Shape, ShapeLike, as_shape, stacked
 
 _SHORT_KERNEL = 32  # taps a side: the band costs more with each, and the FFT does not
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from hbot.operators.pictures import ShapeLike, as_shape, stacked
+from hbot.operators.stacking import ShapeLike, as_shape, stacked
 
 _MASKS = np.array([[1, 2, 1], [np.sqrt(2), 0, -np.sqrt(2)], [-1, 2, -1]]) / 4
 

@@ -10,7 +10,7 @@ from hbot.core import inputs
 from hbot.core.linear import Array
 from hbot.errors import InputError
 from hbot.operators.banded import BandedFilter
-from hbot.operators.pictures import ShapeLike, as_shape, stacked
+from hbot.operators.stacking import ShapeLike, as_shape, stacked
 
 _MODE = "periodization"  # MATLAB's dwtmode('per'). PyWavelets' "periodic" is not orthogonal.
 _ORTHOGONAL = 1e-9  # the tabulated symlets reach 1e-11

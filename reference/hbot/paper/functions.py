@@ -39,12 +39,7 @@ def hbrotp(
     ----------
     Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.hbrotp(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="hbrotp", steps=relaxed_steps, **locals())
 
@@ -76,12 +71,7 @@ def hbrot(
     ----------
     Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.hbrot(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="hbrot", steps=relaxed_steps, **locals())
 
@@ -112,12 +102,7 @@ def hbotp(
     ----------
     Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.hbotp(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="hbotp", steps=binary_steps, **locals())
 
@@ -148,12 +133,7 @@ def hbot(
     ----------
     Sun, Zhou and Zhao, J. Sci. Comput. 96, 93 (2023), Section 2.3.
 
-    Examples
-    --------
-    >>> import hbot
-    >>> A = [[1, 0, 0, 0.6], [0, 1, 0, 0.8], [0, 0, 1, 0]]
-    >>> hbot.hbot(A, [0, 0, 2], k=1).x.round(6).tolist()
-    [0.0, 0.0, 2.0, 0.0]
+    {example}
     """
     return run_listing(name="hbot", steps=binary_steps, **locals())
 

@@ -66,7 +66,7 @@ class StoppingRules:
         self.memory = memory
         self._y_norm = norm(y)
 
-    def after_pass(self, recent: list[Array], residuals: list[float]) -> StopReason | None:
+    def after_iteration(self, recent: list[Array], residuals: list[float]) -> StopReason | None:
         x_next, x = recent[-1], recent[-2]
         if residuals[-1] <= self.tol:
             return StopReason.TOLERANCE
@@ -116,7 +116,7 @@ def run(
     """Take iterations from `steps` until a rule stops them or they end. `claims` is asked last."""
     inputs.check_callback(callback, "Pass")
     recent, residuals = list(start), [system.residual_norm(start[1])]
-    passes: list[Pass] = []
+    iterations: list[Pass] = []
     sparse_start = np.count_nonzero(start[1]) <= k
     reason = StopReason.TOLERANCE if sparse_start and residuals[0] <= rules.tol else None
     best, least = start[1], residuals[0] if sparse_start else np.inf
@@ -131,16 +131,16 @@ def run(
                 break
             recent = [*recent[-2:], step.x_next]
             residuals.append(system.residual_norm(step.x_next))
-            reason = rules.after_pass(recent, residuals)
+            reason = rules.after_iteration(recent, residuals)
             if residuals[-1] < least:
                 best, least = step.x_next, residuals[-1]
             cycles.add(step.x_next)
             margin = min(margin, step.margin)
             if trace:
-                passes.append(_in_user_units(step, system.units, residuals))
+                iterations.append(_in_user_units(step, system.units, residuals))
             if callback is not None:
                 answer = callback(_in_user_units(step, system.units, residuals))
-                if isinstance(answer, bool | np.bool_) and answer:
+                if inputs.asks_to_stop(answer):
                     reason = reason or StopReason.CALLBACK
     x = recent[-1] / system.units
     return Result(
@@ -149,7 +149,7 @@ def run(
         iterations=len(residuals) - 1,
         stop_reason=reason or StopReason.MAX_ITER,
         residual_norms=np.array(residuals),
-        trace=_stack([z / system.units for z in start], passes, omega) if trace else None,
+        trace=_stack([z / system.units for z in start], iterations, omega) if trace else None,
         best_x=best / system.units,
         cycle_length=0 if reason is StopReason.TOLERANCE else cycles.length(rules.memory),
         margin=margin,
@@ -169,12 +169,12 @@ def _in_user_units(step: Step, units: Array, residuals: list[float]) -> Pass:
     )
 
 
-def _stack(start: list[Array], passes: list[Pass], omega: int) -> Trace:
-    n, count = start[0].size, len(passes)
+def _stack(start: list[Array], iterations: list[Pass], omega: int) -> Trace:
+    n, count = start[0].size, len(iterations)
     return Trace(
-        X=np.array(start + [each.x for each in passes]).T,
-        U=np.reshape([each.u for each in passes], (count, n)).T,
-        W=np.reshape([each.weights for each in passes], (count, omega, n)).T,
-        X_sharp=np.reshape([each.x_sharp for each in passes], (count, n)).T,
-        supports=tuple(each.support for each in passes),
+        X=np.array(start + [each.x for each in iterations]).T,
+        U=np.reshape([each.u for each in iterations], (count, n)).T,
+        W=np.reshape([each.weights for each in iterations], (count, omega, n)).T,
+        X_sharp=np.reshape([each.x_sharp for each in iterations], (count, n)).T,
+        supports=tuple(each.support for each in iterations),
     )

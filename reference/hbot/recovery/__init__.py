@@ -19,7 +19,7 @@ from scipy import sparse
 
 from hbot.columns import Columns, spread
 from hbot.core import inputs
-from hbot.core.linear import Array, Indices, MatrixLike, blas_threads_for, norm
+from hbot.core.linear import Array, Indices, MatrixLike, blas_threads_for
 from hbot.errors import warn
 from hbot.recovery.arguments import Data, checked_data, switch
 from hbot.recovery.budget import Budget
@@ -168,38 +168,32 @@ def recover(
     )
     inputs.check_callback(callback, "Recovery")
     seconds = np.inf if time_limit is None else inputs.positive("time_limit", time_limit)
-    common = {"request": request, "intercept": intercept, "nonnegative": nonnegative}
     count = data.Y.shape[1]
     if switch("joint", joint) or count == 1:
-        return _recover(data, request, intercept, nonnegative, start + seconds, callback)
-    calls = [
-        common
-        | {"data": replace(data, Y=data.Y[:, [j]]), "deadline": start + seconds * (j + 1) / count}
-        | {"callback": callback}
+        return _recover(data, request, start + seconds, callback)
+    calls: list[dict[str, Any]] = [
+        {
+            "data": replace(data, Y=data.Y[:, [j]]),
+            "request": request,
+            "deadline": start + seconds * (j + 1) / count,
+            "callback": callback,
+        }
         for j in range(count)
     ]
     in_turn = time_limit is not None or data.is_signal or callback is not None
-    results = [_recover(**call) for call in calls] if in_turn else list(spread(_recover, calls))  # type: ignore[arg-type]
+    results = [_recover(**call) for call in calls] if in_turn else list(spread(_recover, calls))
     return Columns(results)  # type: ignore[return-value]
 
 
 def _recover(
-    data: Data,
-    request: Request,
-    intercept: bool,
-    nonnegative: bool,
-    deadline: float,
-    callback: Callable[[Recovery], object] | None,
+    data: Data, request: Request, deadline: float, callback: Callable[[Recovery], object] | None
 ) -> Recovery:
     def report(outcome: Outcome) -> bool:
         assert callback is not None
-        answer = callback(_recovery(data, request, outcome))
-        return isinstance(answer, bool | np.bool_) and bool(answer)
+        return inputs.asks_to_stop(callback(_recovery(data, request, outcome)))
 
     with blas_threads_for(data.A):
-        redundant = data.basis is not None and data.basis.shape[1] > 2 * data.basis.shape[0]
-        facts = {"nonnegative": nonnegative, "is_signal": data.is_signal, "redundant": redundant}
-        problem = prepare(data.A, data.Y, data.weights, intercept, Budget(deadline), **facts)
+        problem = prepare(data, Budget(deadline))
         if request.noise is not None:
             left = np.sqrt(max(request.noise**2 - problem.unreached**2, 0.0))
             request = replace(request, noise=float(left))
@@ -213,7 +207,7 @@ def _recover(
     path_x, path_intercepts = _path_coefficients(outcome)
     return replace(
         found,
-        residual_norm=norm((np.sqrt(data.weights)[:, None] * residual).ravel()),
+        residual_norm=data.weighted_norm(residual),
         doubts=doubts,
         path_x=path_x,
         path_intercepts=path_intercepts,

@@ -7,7 +7,7 @@ import numpy as np
 
 from hbot.core import foreign, inputs
 from hbot.core.complex_data import as_complex, stacked, with_real_input
-from hbot.core.linear import Array, Matrix, adjoint_times, is_complex
+from hbot.core.linear import Array, Matrix, adjoint_times, is_complex, norm
 from hbot.core.products import Products, linearity_of
 from hbot.errors import InputError
 
@@ -29,6 +29,11 @@ class Data:
     names: tuple[str, ...]  # of the columns, if the input has them
     signal_shape: tuple[int, ...] | None  # if y came in the shape that its operator declares
     is_signal: bool
+    nonnegative: bool
+    intercept: bool
+
+    def weighted_norm(self, R: Array) -> float:
+        return norm((np.sqrt(self.weights)[:, None] * R).ravel())
 
     def signal(self, X: Array) -> Array:
         if self.basis is not None:
@@ -36,8 +41,14 @@ class Data:
         return X.reshape(self.signal_shape) if self.signal_shape else X
 
 
-def checked_data(A: Any, y: Any, basis: Any, weights: Any, real: bool, intercept: bool) -> Data:
-    """With `real`, x is real even if A and y are complex."""
+def checked_data(
+    A: Any,
+    y: Any,
+    basis: Any = None,
+    weights: Any = None,
+    nonnegative: bool = False,
+    intercept: bool = False,
+) -> Data:
     inputs.check_indexes(A, y)
     inputs.check_indexes(A, weights, "sample_weight")
     flat, shapes = foreign.flattened(A, y), foreign.declared_shapes(A)
@@ -54,7 +65,7 @@ def checked_data(A: Any, y: Any, basis: Any, weights: Any, real: bool, intercept
             A, basis = as_complex(A), as_complex(basis)
         A = _product(A, basis)
     A, Y = inputs.matched(A, Y)
-    if real and is_complex(Y):
+    if nonnegative and is_complex(Y):  # x is real, though the data are not
         A, Y = with_real_input(A), stacked(Y)
     if len(Y) > rows and intercept:
         raise InputError("A real x with complex data cannot have an intercept. Leave it out.")
@@ -66,6 +77,8 @@ def checked_data(A: Any, y: Any, basis: Any, weights: Any, real: bool, intercept
         names=tuple(map(str, labels)) if any(isinstance(each, str) for each in labels) else (),
         signal_shape=shapes[1] if shapes and flat is not y else None,
         is_signal=is_signal,
+        nonnegative=nonnegative,
+        intercept=intercept,
     )
 
 

@@ -18,6 +18,7 @@ from hbot.recovery.methods.toolbox import Toolbox
 Proposal = tuple[str, Indices]
 
 _EXCHANGING = SECOND  # from one start
+_QUICK_ENUMERATION = SECOND / 100  # no other method is worth trying first
 _LAST_LOOK = SECOND / 140  # of local search, before a fit is left to stand
 _AGREEMENT = 4  # methods that must end on one fit, with none ending elsewhere, for it to stand
 _MAX_PERTURBATIONS = 350  # in a row that gain nothing
@@ -32,26 +33,27 @@ class ArraySearch:
 
     def of_size(self, k: int, effort: float) -> Iterator[Candidate]:
         """The best fit of at most k columns. `effort` bounds the work of the slow methods."""
-        problem, ends = self._problem, []
+        problem, work = self._problem, np.inf  # that of trying every support
         if self._tools.one_column and not problem.nonnegative:
             work = subsets.enumeration_work(len(problem.A), problem.n, k)
-        else:
-            work = np.inf
-        end = problem.budget.spent + effort
-        for method, support in () if work <= SECOND / 100 else self._proposals(k):
+        proposals = iter(()) if work <= _QUICK_ENUMERATION else self._proposals(k)
+        limit, residual_norms = problem.budget.spent + effort, []
+        for method, support in proposals:
             span = self._span(support).resized(k)
             yield span.candidate(method)
             span = exchanged(span, _EXCHANGING)
             yield span.candidate(f"{method} with exchanges")
-            ends.append(np.sqrt(span.square))
+            residual_norms.append(np.sqrt(span.square))
             if self.is_solved(k):
                 return
-            if work > effort and self._stands(k, ends):
+            if work <= effort:
+                break
+            if self._stands(k, residual_norms):
                 before = self._pool.best(k)
                 yield from self._iterated_local_search(k, _LAST_LOOK)
                 if self._pool.best(k) is before:
                     return
-            if work <= effort or (len(ends) > 1 and problem.budget.spent > end):
+            if len(residual_norms) > 1 and problem.budget.spent > limit:
                 break
         if work <= effort and (best := subsets.best_subset(problem, k)) is not None:
             self._pool.fits.pop(k, None)  # an equal fit is now known to be the best
@@ -63,7 +65,7 @@ class ArraySearch:
         """It goes on until it is far past the best size."""
         problem, empty = self._problem, np.zeros(0, np.intp)
         support = empty
-        best, best_size = (2, 0.0), 0
+        best, best_size = judge.WORST_RANK, 0
         for support, square in self._span(empty).growing(problem.room):
             rank = self._rank(support.size, np.sqrt(square))
             if rank < best:
@@ -94,23 +96,30 @@ class ArraySearch:
         """The path below a fit. It also drops the idle columns of an exact one."""
         steps = list(self._span(fit.support).shrinking(1, fit.method))
         yield from steps
-        for step in [each for each in steps if self._pool.is_exact(each)][-1:]:
-            yield self._span(step.support).candidate(fit.method)
+        if exact := [each for each in steps if self._pool.is_exact(each)]:
+            yield self._span(exact[-1].support).candidate(fit.method)
 
     def settle_size(self) -> Iterator[Candidate]:
         """Move to a neighbouring size for as long as that is the better choice."""
-        fit = None
-        while fit is not (fit := judge.best_size(self._pool, self._noise)) and fit.size:
-            span, exact = self._span(fit.support), self._pool.is_exact(fit)
-            yield from self._best_of(span.shrinking(1, fit.method))
-            if not exact:
-                grown = span.growing(min(self._problem.room, fit.size + fit.size // 2 + 3))
-                steps = [(self._rank(S.size, np.sqrt(square)), S) for S, square in grown]
-                if steps:
-                    yield self._span(min(steps, key=lambda s: s[0])[1]).candidate(fit.method)
-            for size in (fit.size - 1,) if exact else (fit.size - 1, fit.size, fit.size + 1):
-                if 0 < size <= self._problem.room:
-                    yield exchanged(span.resized(size), _EXCHANGING / 4).candidate(fit.method)
+        previous, fit = None, judge.best_size(self._pool, self._noise)
+        while fit.size and fit is not previous:
+            yield from self._neighbours(fit)
+            previous, fit = fit, judge.best_size(self._pool, self._noise)
+
+    def _neighbours(self, fit: Candidate) -> Iterator[Candidate]:
+        """Smaller fits; and unless this one is exact, larger ones and others of its size."""
+        span, sizes = self._span(fit.support), [fit.size - 1]
+        is_exact = self._pool.is_exact(fit)
+        yield from self._best_of(span.shrinking(1, fit.method))
+        if not is_exact:
+            sizes += [fit.size, fit.size + 1]
+            grown = list(span.growing(min(self._problem.room, fit.size + fit.size // 2 + 3)))
+            if grown:
+                support, _ = min(grown, key=lambda step: self._rank(step[0].size, np.sqrt(step[1])))
+                yield self._span(support).candidate(fit.method)
+        for size in sizes:
+            if 0 < size <= self._problem.room:
+                yield exchanged(span.resized(size), _EXCHANGING / 4).candidate(fit.method)
 
     def is_solved(self, k: int) -> bool:
         return self._pool.is_exact(self._pool.best(k))
@@ -160,12 +169,12 @@ class ArraySearch:
         if path:
             yield path[-1].method, path[-1].support
 
-    def _stands(self, k: int, ends: list[float]) -> bool:
+    def _stands(self, k: int, residual_norms: list[float]) -> bool:
         """It is as close as the true x would come, or it is clear, or the methods agree on it."""
         problem, best = self._problem, self._pool.best(k)
         expected = (self._noise or 0.0) * np.sqrt(max(0.0, 1 - 2 * k / max(problem.rows, 1)))
-        agree = max(ends) <= (1 + tolerances.BETTER_FIT) * best.residual_norm
-        if best.residual_norm <= expected or (agree and len(ends) >= _AGREEMENT):
+        agree = max(residual_norms) <= (1 + tolerances.BETTER_FIT) * best.residual_norm
+        if best.residual_norm <= expected or (agree and len(residual_norms) >= _AGREEMENT):
             return True
         if self._is_crowded(k):
             return False

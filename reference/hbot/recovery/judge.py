@@ -16,6 +16,7 @@ from hbot.recovery.methods.span import Span, row_squares
 from hbot.recovery.methods.thresholding import sizes_of
 from hbot.recovery.problem import Problem
 
+WORST_RANK = 2, 0.0  # after every value of `rank`
 _STRONG = 2.0  # times the least gain for which a column is kept
 _BANDWIDTH = 0.35  # of the density of z-scores
 _SHARPNESS = 4.0
@@ -220,9 +221,7 @@ def _mixed(problem: Problem, candidates: list[Candidate], shares: Array, method:
     X = problem.padded(candidates[0].support, 0 * candidates[0].values)
     for each, share in zip(candidates, shares, strict=True):
         X[each.support] += share * each.values
-    support, residual_norm = (
-        np.flatnonzero(X.any(axis=1)),
-        norm((problem.Y - problem.times(X)).ravel()),
-    )
+    support = np.flatnonzero(X.any(axis=1))
+    residual_norm = norm((problem.Y - problem.times(X)).ravel())
     freedom = shares @ [each.freedom or each.size for each in candidates]
     return Candidate(support, X[support], residual_norm, method, float(freedom))

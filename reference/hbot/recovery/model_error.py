@@ -44,9 +44,8 @@ def knee(pool: Pool, fit: Candidate) -> Candidate | None:
     if not _is_smooth(Y - A[:, found.support] @ found.values):
         return None
     last = Y - A[:, fit.support] @ fit.values
-    is_noise = not _is_smooth(last) and np.abs(last).max() < _SPIKE * np.sqrt(
-        np.mean(abs(last) ** 2)
-    )
+    deviation = np.sqrt(np.mean(abs(last) ** 2))
+    is_noise = not _is_smooth(last) and np.abs(last).max() < _SPIKE * deviation
     return None if is_noise and Span(problem, fit.support).errors.max() < _COLLINEAR else found
 
 

@@ -45,7 +45,7 @@ class OperatorSearch:
         """Least-squares fits on ever fewer of the largest entries of a shrunk fit."""
         fit, worse = start, 0
         size = min(start.size, self._problem.room)
-        best = (2, 0.0)
+        best = judge.WORST_RANK
         while worse < 2 and (size := int(_PRUNING * size)):
             fit = fitted(self._problem, fit, size, _STEPS // 2)
             yield fit

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +13,7 @@ from hbot.core.linear import (
     Matrix,
     adjoint_times,
     column_norms,
+    fewer_rows,
     has_entries,
     is_complex,
     is_small,
@@ -21,10 +21,10 @@ from hbot.core.linear import (
     product_error,
     scale_columns,
     to_dense,
-    triangular_factor,
 )
 from hbot.core.products import Products, linearity_of
 from hbot.core.spectrum import estimated_column_norms
+from hbot.recovery.arguments import Data
 from hbot.recovery.budget import Budget, product_work
 from hbot.recovery.rows import distinct_rows, independent_rows, rank_of_projection
 
@@ -110,22 +110,23 @@ def _side_by_side(vectors: list[Array]) -> Array:
     return vectors[0][:, None] if len(vectors) == 1 else np.column_stack(vectors)
 
 
-def prepare(
-    A: Matrix, Y: Array, weights: Array, intercept: bool, budget: Budget, **facts: Any
-) -> Problem:
-    """`facts` are fields of the problem that pass through."""
-    given, accuracy = A, max(tolerances.EXACT_FIT, 10 * product_error(A))
-    if is_small(A):
-        A = to_dense(A, "recover")
+def prepare(data: Data, budget: Budget) -> Problem:
+    Y, weights, intercept = data.Y, data.weights, data.intercept
+    accuracy = max(tolerances.EXACT_FIT, 10 * product_error(data.A))
+    A = to_dense(data.A, "recover") if is_small(data.A) else data.A
     lengths = estimated_column_norms(A, budget.is_late)
-    if isinstance(given, Products):  # a computed column that should be zero is rounding
+    if isinstance(data.A, Products):  # a computed column that should be zero is rounding
         lengths[lengths <= tolerances.COMPUTED_ZERO * lengths.max()] = 0.0
+
+    # Merge repeated rows, and drop zero ones unless an intercept can fit them.
     scales = np.where(lengths > 0, lengths, np.inf)
     kept, merged = distinct_rows(A, Y, weights, scales, keep_zeros=intercept)
+    unreached = 0.0
+    if kept.size < len(Y) and not intercept:
+        unreached = _on_zero_rows(A, Y, weights, scales)
+
+    # Remove the weighted means, and apply the weights.
     roots, means = np.sqrt(merged), None
-    whole = norm((np.sqrt(weights)[:, None] * Y).ravel())
-    blank = np.flatnonzero(weights) if kept.size < len(Y) and not intercept else kept[:0]
-    unreached = _on_zero_rows(A, Y, weights, scales, blank)
     if intercept:
         shares = np.bincount(kept, merged / merged.sum(), len(Y))
         means = adjoint_times(A, shares.astype(A.dtype)).conj(), shares @ Y
@@ -133,28 +134,32 @@ def prepare(
     Y = roots[:, None] * (Y[kept] - (means[1] if means else 0))
     if changed or isinstance(A, np.ndarray):
         A, lengths = _weighted(A, kept, roots, means[0] if means else None, lengths, budget)
-    units = np.where(lengths > 0, lengths, np.inf)
+
     rows = kept.size - intercept
+    if isinstance(A, Products) and not changed and not budget.is_late():
+        rows = rank_of_projection(A, Y[:, 0]) or rows
+    if not has_entries(A) and not Y.imag.any():
+        rows = (rows + 1) // 2  # each is half a complex measurement
+
+    units = np.where(lengths > 0, lengths, np.inf)
     if isinstance(A, np.ndarray):
         A /= units
     else:
-        if isinstance(given, Products) and not changed and not budget.is_late():
-            rows = rank_of_projection(A, Y[:, 0]) or rows
         A = scale_columns(A, 1 / units)
-    if not has_entries(A) and not Y.imag.any():
-        rows = (rows + 1) // 2  # each is half a complex measurement
     problem = Problem(
         A=A,
         Y=Y,
         units=units,
         rows=rows,
-        exact=accuracy * whole,
+        exact=accuracy * data.weighted_norm(data.Y),
         unreached=unreached,
         means=means,
-        is_table=not facts["is_signal"] and (intercept or _is_centered(A, Y, roots)),
+        nonnegative=data.nonnegative,
+        is_signal=data.is_signal,
+        is_table=not data.is_signal and (intercept or _is_centered(A, Y, roots)),
+        redundant=data.basis is not None and data.basis.shape[1] > 2 * data.basis.shape[0],
         in_order=(A, Y),
         budget=budget,
-        **facts,
     )
     return _with_fewer_rows(problem) if problem.dense else problem
 
@@ -164,10 +169,9 @@ def _is_centered(A: Matrix, Y: Array, roots: Array) -> bool:
     return bool(np.abs(sums).max() <= 1e-6 * norm(roots))
 
 
-def _on_zero_rows(A: Matrix, Y: Array, weights: Array, scales: Array, rows: Indices) -> float:
-    """The weighted norm of Y on those of the rows where A is zero."""
-    if not rows.size:
-        return 0.0
+def _on_zero_rows(A: Matrix, Y: Array, weights: Array, scales: Array) -> float:
+    """The weighted norm of Y on the rows where A is zero."""
+    rows = np.flatnonzero(weights)
     sizes = np.abs(A @ (np.random.default_rng(0).standard_normal(A.shape[1]) / scales))
     zero = rows[sizes[rows] <= tolerances.EPS * sizes.max()]
     return norm((np.sqrt(weights[zero])[:, None] * Y[zero]).ravel()) if sizes.any() else 0.0
@@ -232,13 +236,9 @@ def _centered(B: Matrix, roots: Array, means: Array) -> Matrix:
 
 def _with_fewer_rows(problem: Problem) -> Problem:
     """Rotate the rows of an array, and keep those that say something."""
-    A, Y, (m, n) = problem.A, problem.Y, problem.A.shape
-    if m > 2 * (n + Y.shape[1]):
-        R, block = np.zeros((0, n + Y.shape[1])), max(4 * n, 2**21 // n)
-        for first in range(0, m, block):
-            rows = slice(first, first + block)
-            R = triangular_factor(np.vstack([R, np.hstack([A[rows], Y[rows]])]))
-        return replace(problem, A=np.asfortranarray(R[:, :n]), Y=R[:, n:].copy())
+    A, Y = fewer_rows(problem.A, problem.Y)
+    if A is not problem.A:
+        return replace(problem, A=A, Y=Y)
     if not problem.budget.is_late() and (fewer := independent_rows(A, Y)):
         return replace(problem, A=fewer[0], Y=fewer[1], rows=min(len(fewer[1]), problem.rows))
     return problem

@@ -55,11 +55,10 @@ def _surely_of_full_rank(A: Array) -> bool:
     short = min(A.shape) - 1
     part = A[:short, : 2 * short] if A.shape[0] <= A.shape[1] else A[: 2 * short + 2].T
     try:
-        return bool(
-            np.abs(np.linalg.cholesky(part @ part.conj().T).diagonal()).min(initial=1) > 1e-5
-        )
+        pivots = np.linalg.cholesky(part @ part.conj().T).diagonal()
     except np.linalg.LinAlgError:
         return False
+    return bool(np.abs(pivots).min(initial=1) > 1e-5)
 
 
 def rank_of_projection(A: Matrix, y: Array) -> int | None:

@@ -245,7 +245,5 @@ def _is_plain(problem: Problem, fit: Candidate) -> bool:
     signs = np.random.default_rng(0).choice([-1.0, 1.0], fit.values.shape)
     X = problem.padded(fit.support, signs)
     leaks = problem.adjoint_times(problem.times(X)) - X
-    return bool(
-        np.abs(leaks).max()
-        < 0.3 + 5 * np.sqrt(fit.size / problem.rows) * (problem.n > problem.rows)
-    )
+    by_chance = 5 * np.sqrt(fit.size / problem.rows) if problem.n > problem.rows else 0.0
+    return bool(np.abs(leaks).max() < 0.3 + by_chance)

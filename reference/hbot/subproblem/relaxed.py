@@ -201,7 +201,7 @@ class RelaxedSolver:
         return self._probed
 
     def _report(self, found: Compression) -> None:
-        """Each kind of doubt is voiced once in a run."""
+        """Each kind of warning is given once in a run."""
         dense, raw = isinstance(self._backend.A, np.ndarray), self._minimizer == "raw"
         if not found.certified:
             complaint = (

@@ -15,7 +15,7 @@ _budget_option = click.option(
     type=float,
     default=2e8,
     show_default="2e8, a second or two",
-    help="Work allowed to the search for an exact constant.",
+    help="The work that the search for an exact constant may do.",
 )
 
 
@@ -32,7 +32,7 @@ _budget_option = click.option(
     "--effort",
     type=click.Choice(["quick", "default", "thorough"]),
     default="default",
-    help="Of the checks without a PROBLEM.",
+    help="How many checks to make without a PROBLEM.",
 )
 @common.seed_option
 @common.solver_option

@@ -1,4 +1,4 @@
-"""What the commands share: options for reading files, and ways to speak."""
+"""What the commands share: options for reading files, and printing."""
 
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
@@ -40,7 +40,7 @@ solver_option = click.option(
     "--solver", default="auto", help="For S2: auto, or a name from `hbot solvers`."
 )
 seed_option = click.option(
-    "--seed", type=click.IntRange(min=0), default=0, help="Of all that is random."
+    "--seed", type=click.IntRange(min=0), default=0, help="The seed of all random draws."
 )
 normalize_option = click.option(
     "--normalize", is_flag=True, help="Scale the columns of A to unit norm."

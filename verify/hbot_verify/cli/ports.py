@@ -72,7 +72,7 @@ def audit(trace: Path, algorithm: str | None, single: bool, accuracy: float | No
     rows = [(f.iteration, f.step, f.verdict, f.detail) for f in found.findings if f.detail]
     if rows:
         say(f"first at {found.first}\n")
-        say(columns([("Pass", "Step", "Verdict", "Detail"), *rows]))
+        say(columns([("Iteration", "Step", "Verdict", "Detail"), *rows]))
     if found.verdict in ("wrong", "undecided"):
         raise SystemExit(CHECK_FAILED)
 
@@ -83,11 +83,16 @@ def audit(trace: Path, algorithm: str | None, single: bool, accuracy: float | No
     "--suite",
     type=click.Choice(["golden", "structured", "limits", "paper", "s2", "random"]),
     default="golden",
-    help="Which cases.",
+    help="The suite of cases to run.",
 )
 @seed_option
-@click.option("--replay", type=PATH, help="The cases of this folder, such as a saved failure.")
-@click.option("--algorithm", "algorithms", multiple=True, help="Only its cases. May be repeated.")
+@click.option("--replay", type=PATH, help="Run the cases of this folder, such as a saved failure.")
+@click.option(
+    "--algorithm",
+    "algorithms",
+    multiple=True,
+    help="Run only the cases of this algorithm. May be repeated.",
+)
 @click.option("--case", "pattern", default="*", help="Only cases whose name fits this pattern.")
 @_single_option
 @click.option(
@@ -105,7 +110,7 @@ def audit(trace: Path, algorithm: str | None, single: bool, accuracy: float | No
     multiple=True,
     callback=_sizes,
     metavar="MxN",
-    help="With --paired: of A. May be repeated.  [default: 30x300, 40x100 and 70x100]",
+    help="With --paired: the size of A. May be repeated.  [default: 30x300, 40x100 and 70x100]",
 )
 @click.option(
     "--margin",
@@ -253,7 +258,7 @@ def _save_shrunk(port: _Port, failure: "Outcome", folder: Path) -> None:
     words = ["--replay", str(folder), *filter(flags.get, flags), "--", *port.command]
     say(
         f"{case.name} still fails at {case.A.shape[0]} x {case.A.shape[1]}, k = {case.k}, "
-        f"passes = {case.passes}. To replay it: hbot conform {shlex.join(words)}"
+        f"iterations = {case.passes}. To replay it: hbot conform {shlex.join(words)}"
     )
 
 

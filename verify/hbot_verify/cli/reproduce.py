@@ -75,7 +75,7 @@ _synthetic_options = common.stacked(
     click.option("--beta", type=float, help="Momentum of HBROTP.  [default: 0.2]"),
     common.solver_option,
 )
-_picture_options = common.stacked(
+_image_options = common.stacked(
     click.option(
         "--images",
         "folder",
@@ -153,9 +153,9 @@ def timing(**options: Any) -> None:
 
 
 @reproduce.command(short_help="Table 1: images from Gaussian measurements.")
-@_picture_options
+@_image_options
 @_kappa_option
-@click.option("--max-iter", type=int, help="Passes for each column.  [default: 50]")
+@click.option("--max-iter", type=int, help="Iterations for each column.  [default: 50]")
 @common.solver_option
 @_run_options(
     "reconstruction", "quick: one case at 512 pixels, or your images at 128. paper: all at 512."
@@ -173,7 +173,7 @@ def reconstruction(**options: Any) -> None:
 
 
 @reproduce.command(short_help="Table 2: deblurring and denoising.")
-@_picture_options
+@_image_options
 @_list_option("--sigma", "sigmas", float, "Standard deviations of the noise.  [default: 2,4]")
 @click.option(
     "--wavelet",

@@ -43,7 +43,9 @@ _SHOWN = 8
     help=f"{', '.join(IN_COMMANDS)}.  [default: hbrotp; recover with -k auto or one of "
     "its own options]",
 )
-@click.option("--basis", metavar="NAME|dct|wavelet", help="In which the signal is sparse.")
+@click.option(
+    "--basis", metavar="NAME|dct|wavelet", help="The basis in which the signal is sparse."
+)
 @click.option("--intercept", is_flag=True, default=None, help="Also fit a constant.")
 @click.option(
     "--shrink/--no-shrink",
@@ -55,18 +57,24 @@ _SHOWN = 8
 @click.option(
     "--weights", metavar="NAME", help="The variable or column with a weight for each row."
 )
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Then take the best x so far.")
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best x so far."
+)
 @click.option("--alpha", type=float, help="Step size.  [default: the algorithm's]")
 @click.option("--beta", type=float, help="Momentum.  [default: the algorithm's]")
 @click.option("--omega", type=int, help="Compressions in each iteration.  [default: 1]")
-@click.option("--max-iter", type=int, help="Passes of S1 to S3.  [default: 50]")
+@click.option("--max-iter", type=int, help="The largest number of iterations.  [default: 50]")
 @click.option("--tol", type=float, help="Stop at this norm of y - Ax.")
 @click.option("--step-tol", type=float, help="Stop at this relative change of x.")
 @click.option("--x0", metavar="NAME", help="The variable that holds the starting point x^0.")
 @click.option("--x1", metavar="NAME", help="The variable that holds x^1.")
 @common.normalize_option
 @click.option("--solver", help="For S2: auto, or a name from `hbot solvers`.  [default: auto]")
-@click.option("--minimizer", type=click.Choice(["center", "raw"]), help="Of S2.  [default: center]")
+@click.option(
+    "--minimizer",
+    type=click.Choice(["center", "raw"]),
+    help="Which minimiser of S2 to take.  [default: center]",
+)
 @click.option(
     "--trace", type=PATH, help="Save every iteration to this .mat or .npz, for `hbot audit`."
 )
@@ -271,8 +279,8 @@ def _solve_columns(
     if len(calls) > 1:
         solutions = spread(solve, calls)
         return list(progress_bar(iterable=solutions, total=len(calls), delay=1, leave=False))
-    passes = arguments.get("max_iter", k if algorithm == "omp" else 1)
-    with progress_bar(total=passes, unit="pass", delay=1, leave=False) as bar:
+    iterations = arguments.get("max_iter", k if algorithm == "omp" else 1)
+    with progress_bar(total=iterations, unit="iteration", delay=1, leave=False) as bar:
 
         def advance(each: "hbot.Pass") -> None:
             bar.set_postfix_str(f"residual {each.residual_norm:.2e}", refresh=False)

@@ -12,9 +12,8 @@ from hbot.registry import LISTINGS, S2
 from hbot_verify.conformance.golden import GoldenCase, rerun
 from hbot_verify.conformance.verdicts import DOUBLE, SINGLE, difference
 
-_NUDGE = (
-    1e-13  # relative: what a careful S2 leaves in each iteration, with room for its conditioning
-)
+# Relative: what a careful S2 leaves in each iteration, with room for its conditioning.
+_NUDGE = 1e-13
 _ROOM = 30.0  # between the measured drift and the tolerance, or between that and the margin
 _LOOSEST = 1e-2
 _SINGLE_EPS = float(np.finfo(np.float32).eps)

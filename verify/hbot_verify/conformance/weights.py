@@ -13,9 +13,8 @@ from hbot.subproblem.relaxed import RelaxedSolver
 from hbot_verify.conformance.verdicts import Ruling, Verdict, difference
 from hbot_verify.files.traces import Run
 
-_SMALL = (
-    1e-3  # an excess of the objective, over the squared residual that the iteration started from
-)
+# An excess of the objective, over the squared residual that the iteration started from.
+_SMALL = 1e-3
 _REACHED = 1e-2  # times the accuracy: the default gap of interior-point solvers
 _DECISIVE = 100.0  # a ratio that is no accident of which minimiser was taken
 

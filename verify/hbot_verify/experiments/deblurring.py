@@ -50,9 +50,9 @@ def deblurring(
     >>> found = deblurring(names=["camera"], sigmas=[2])  # doctest: +SKIP
     """
     defaults = ("camera", "astronaut", "coins", "moon", images.PHANTOM)
-    originals = images.load_pictures(folder, names, defaults, size)
+    originals = images.load_images(folder, names, defaults, size)
     if folder is not None and not names and "cameraman" in originals:  # the paper's set
-        originals = images.load_pictures(None, [images.PHANTOM], (), size) | originals
+        originals = images.load_images(None, [images.PHANTOM], (), size) | originals
     sigmas = [inputs.nonnegative("sigma", sigma) for sigma in sigmas]
     algorithms = [inputs.one_of("algorithm", name, ALGORITHMS) for name in algorithms]
     settings = {

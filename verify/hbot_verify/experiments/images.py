@@ -65,14 +65,12 @@ def phantom(size: int) -> Array:
     return picture
 
 
-def load_pictures(
+def load_images(
     folder: Path | str | None, names: Sequence[str] | None, defaults: Sequence[str], side: int
 ) -> dict[str, Array]:
     """8-bit grey images by name: those of a folder, or those that ship in scikit-image."""
     side = inputs.whole_number("size", side, _LEAST_SIDE, 4096)
-    paths = _pictures_in(
-        Path(str(resources.files("skimage") / "data")) if folder is None else folder
-    )
+    paths = _images_in(Path(str(resources.files("skimage") / "data")) if folder is None else folder)
     loaded = {}
     for name in [each.lower() for each in names or (defaults if folder is None else paths)]:
         if name in paths:
@@ -89,7 +87,7 @@ def load_pictures(
     return loaded
 
 
-def _pictures_in(folder: Path | str) -> dict[str, Path]:
+def _images_in(folder: Path | str) -> dict[str, Path]:
     if not Path(folder).is_dir():
         raise InputError(f"{folder} is not a folder. Give the folder that holds the images.")
     files = [

@@ -7,9 +7,10 @@ OF_EXPERIMENTS = {
     "alpha": "float: The step size of HBROTP.",
     "beta": "float: The momentum of HBROTP.",
     "solver": "str: The solver of the subproblem.",
-    "seed": "int: The seed from which that of each trial follows.",
+    "seed": "int: The seed from which the seed of each trial is derived.",
     "runner": "Runner, optional: Where the rows are stored, and what computes them.",
     "folder": "path, optional: A folder of images. By default they come from scikit-image.",
-    "names": "sequence of str, optional: The images to use. By default all are used.",
-    "size": "int: Larger images are reduced to this number of pixels a side.",
+    "names": "sequence of str, optional: The images to use. The default is all those of `folder`, "
+    "or a few of scikit-image's.",
+    "size": "int: A larger image is reduced until its longer side has this many pixels.",
 }

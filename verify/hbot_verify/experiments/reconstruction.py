@@ -56,7 +56,7 @@ def reconstruction(
     --------
     >>> found = reconstruction(names=["camera"], size=128)  # doctest: +SKIP
     """
-    originals = images.load_pictures(folder, names, ("camera", "astronaut", "brick"), size)
+    originals = images.load_images(folder, names, ("camera", "astronaut", "brick"), size)
     for kappa in kappas:
         rows_for(kappa, size)
     algorithms = list(map(checked_name, algorithms))

@@ -22,7 +22,7 @@ from hbot_verify.files import atomic
 from hbot_verify.files.rows import Record, Row, RowFile, canonical, digest
 
 T = TypeVar("T")
-TrialFunction = Callable[[Record], Record]  # a "image" in the outcome is PNG, stored beside it
+TrialFunction = Callable[[Record], Record]  # the "picture" of an outcome is a PNG, stored beside it
 Plan = Generator[list[Record], list[Row], T]  # asks for trials, gets their rows, returns a result
 
 
@@ -47,6 +47,11 @@ class Runner:
         Whether to show a progress bar.
     retry_errors : bool
         Whether to run the stored trials that raised an error again.
+
+    Examples
+    --------
+    >>> runner = Runner("rows", workers=1, progress=True)
+    >>> found = phase_transition(n=200, kappas=[0.5], runner=runner)  # doctest: +SKIP
     """
 
     folder: Path | str = "hbot-results"

@@ -46,7 +46,9 @@ class ProblemFiles:
         if kept := {name for names in listed for name in names} - found:
             for file in self._files:
                 for variable in file.variables:
-                    self._load(file, variable) if variable.fault else self._account(file, variable)
+                    if variable.fault:  # the title may be in this table, so its fault comes first
+                        self._load(file, variable)
+                    self._account(file, variable)
             raise InputError(f"No column has the title {min(kept)!r}. Correct --ignore.")
         self._column: Variable | None = None  # y, where it is a column of the table of A
         self._weights: Array | None = None
@@ -314,8 +316,8 @@ def _column_index(file: DataFile, variable: Variable, name: str, option: str) ->
     width = variable.shape[1] if variable.kind == "dense" and len(variable.shape) == 2 else 0
     if not found and name.isdecimal() and 1 <= int(name) <= width:
         found = [int(name) - 1]
-    for part in table.left_out if not found else ():
-        if part.what.startswith("column") and part.what.endswith(f"({name!r})"):
+    for part in table.left_out:
+        if not found and part.what.startswith("column") and part.what.endswith(f"({name!r})"):
             raise InputError(f"In {file.path}, {part.what} is no column of numbers: {part.why}.")
     if len(found) != 1 or width < 2 - bool(names):
         listed = ", ".join(names[:40]) or "without titles"

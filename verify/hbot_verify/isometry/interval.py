@@ -41,7 +41,7 @@ class RicInterval:
     upper: float
     exact: bool
     witness: Indices
-    method: str  # what gave the upper bound
+    method: str
 
 
 @dataclass

@@ -15,6 +15,11 @@ _EXPERIMENTS = {
     "deblurring": ("Deblurring (Section 5.3, Table 2)", "sigma", 128),
 }
 _SYMBOLS = {"kappa": "κ", "sigma": "σ"}
+_INPUTS = {
+    "reconstruction": "the least-norm image that fits the measurements",
+    "deblurring": "the blurred, noisy image",
+}
+_MEASURES = "psnr_db", "psnr_uint8_db"
 _UINT8 = (
     "The uint8 measure takes the error in MATLAB's saturating 8-bit arithmetic: errors that darken "
     "count as zero, and no square counts as more than 255. It is not a measure of quality. That "
@@ -36,55 +41,11 @@ def result_rows(table: ImageTable) -> list[dict[str, Any]]:
 
 
 def image_page(table: ImageTable) -> Page:
-    title, key, side = _EXPERIMENTS[table.experiment]
-    tolerance = published.DECIBELS[table.experiment]
-    printed, symbol = published.table(table.experiment), _SYMBOLS[key]
+    title, key, _ = _EXPERIMENTS[table.experiment]
+    symbol = _SYMBOLS[key]
     done = [cell for cell in table.cells if cell.error is None]
-    pairs = [
-        (cell, printed[cell.image, cell.level, cell.algorithm])
-        for cell in done
-        if (cell.image, cell.level, cell.algorithm) in printed
-        if table.originals[cell.image].shape == (side, side)
-    ]
-    verdict = (
-        f"No image has one of the paper's names at {side} × {side}, so none is compared with "
-        "its table."
-    )
-    sections = []
-    if pairs:
-        true, saturated = (
-            sum(abs(cell.outcome[measure] - value) <= tolerance for cell, value in pairs)
-            for measure in ("psnr_db", "psnr_uint8_db")
-        )
-        verdict = (
-            f"Within {tolerance:g} dB, the true PSNR matches {true} of {len(pairs)} published "
-            f"values, and the uint8 measure matches {saturated}."
-        )
-        rows = [
-            [
-                *_names(cell),
-                f"{cell.outcome['psnr_db']:.2f}",
-                f"{cell.outcome['psnr_uint8_db']:.2f}",
-                f"{value:.2f}",
-                f"{(off := cell.outcome['psnr_uint8_db'] - value):+.2f}",
-                "reproduced" if abs(off) <= tolerance else "not reproduced",
-            ]
-            for cell, value in pairs
-        ]
-        head = [
-            "Picture",
-            symbol,
-            "Algorithm",
-            "True PSNR",
-            "uint8 measure",
-            "Published",
-            "uint8 − published",
-            "Result",
-        ]
-        sections.append(Section("Beside the published table", [Table(head, rows)]))
-    found = {
-        measure: claims.image_claims(table, measure) for measure in ("psnr_db", "psnr_uint8_db")
-    }
+    verdict, comparison = _beside_published(table, done)
+    found = {measure: claims.image_claims(table, measure) for measure in _MEASURES}
     judged = ["The paper's claim", "By true PSNR", "Evidence", "By the uint8 measure", "Evidence"]
     verdicts = [
         [true.text, true.verdict, true.evidence, other.verdict, other.evidence]
@@ -94,15 +55,10 @@ def image_page(table: ImageTable) -> Page:
     galleries = [
         Gallery(
             f"{image}, {symbol} = {level:g}",
-            [Figure(as_png(table.originals[image]), "original"), *map(_picture, cells)],
+            [Figure(as_png(table.originals[image]), "original"), *map(_figure, cells)],
         )
         for (image, level), cells in groupby(done, lambda cell: (cell.image, cell.level))
     ]
-    baseline = (
-        "the blurred, noisy image"
-        if key == "sigma"
-        else "the least-norm image that fits the measurements"
-    )
     flagged = [cell for cell in done if not cell.outcome.get("centered", True)]
     return Page(
         kind=table.experiment,
@@ -116,18 +72,53 @@ def image_page(table: ImageTable) -> Page:
                 for cell in flagged
             ),
             _quality_table(done, symbol),
-            f"The input is {baseline}. The verdicts below are by true PSNR.",
+            f"The input is {_INPUTS[table.experiment]}. The verdicts below are by true PSNR.",
             claim_table(found["psnr_db"], full),
             STORED_NOTE,
         ],
         sections=[
             Section("This run by both measures", [Table(judged, verdicts), _UINT8]),
-            *sections,
-            Section("Pictures", galleries),
+            *comparison,
+            Section("Images", galleries),
             provenance(table.settings),
         ],
         data={"rows": result_rows(table), "claims": found, "settings": table.settings},
     )
+
+
+def _beside_published(table: ImageTable, done: list[Cell]) -> tuple[str, list[Section]]:
+    """The verdict, and a section if the paper's table has any of these cells."""
+    _, key, side = _EXPERIMENTS[table.experiment]
+    tolerance, printed = published.DECIBELS[table.experiment], published.table(table.experiment)
+    pairs = [
+        (cell, printed[cell.image, cell.level, cell.algorithm])
+        for cell in done
+        if (cell.image, cell.level, cell.algorithm) in printed
+        if table.originals[cell.image].shape == (side, side)
+    ]
+    if not pairs:
+        verdict = (
+            f"No image has one of the paper's names at {side} × {side}, so none is compared with "
+            "its table."
+        )
+        return verdict, []
+    true, saturated = (
+        sum(abs(cell.outcome[measure] - value) <= tolerance for cell, value in pairs)
+        for measure in _MEASURES
+    )
+    verdict = (
+        f"Within {tolerance:g} dB, the true PSNR matches {true} of {len(pairs)} published "
+        f"values, and the uint8 measure matches {saturated}."
+    )
+    head = ["Image", _SYMBOLS[key], "Algorithm", "True PSNR", "uint8 measure", "Published"]
+    head += ["uint8 − published", "Result"]
+    rows = []
+    for cell, value in pairs:
+        difference = cell.outcome["psnr_uint8_db"] - value
+        ours = [f"{cell.outcome[measure]:.2f}" for measure in _MEASURES]
+        result = "reproduced" if abs(difference) <= tolerance else "not reproduced"
+        rows.append([*_names(cell), *ours, f"{value:.2f}", f"{difference:+.2f}", result])
+    return verdict, [Section("Beside the published table", [Table(head, rows)])]
 
 
 def _names(cell: Cell) -> list[str]:
@@ -143,7 +134,7 @@ def _quality_table(cells: list[Cell], symbol: str) -> Table:
     return Table(["True PSNR (dB)", symbol, *map(label, names)], rows)
 
 
-def _picture(cell: Cell) -> Figure:
+def _figure(cell: Cell) -> Figure:
     o, png = cell.outcome, cell.picture.read_bytes() if cell.picture.exists() else b""
     time = "" if cell.algorithm == "input" else f", {o['seconds']:.3g} s"
     lost = "" if png else "\nIts image is no longer beside the rows."

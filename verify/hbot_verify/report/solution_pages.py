@@ -40,12 +40,15 @@ def summary(solution: Solution, truth: Array | None) -> str:
         fit += f", relative error {solution.error(truth):.2g} against the file's x"
     if isinstance(found, hbot.Recovery):
         method = f", found by {found.method}" if found.k else ""
-        method += ", shrunk" * found.shrunk + ", stopped at the time limit" * (not found.finished)
+        if found.shrunk:
+            method += ", shrunk"
+        if not found.finished:
+            method += ", stopped at the time limit"
         return f"k = {found.k} ({_K_FROM[found.k_from]}){method}, {fit}"
     if not (found.centered and found.certified) and not ALGORITHMS[solution.algorithm].inexact:
         fit += ", S2 not at the centre" if found.certified else ", S2 NOT CERTIFIED"
-    passes = "1 iteration" if found.iterations == 1 else f"{found.iterations} iterations"
-    return f"stopped after {passes} ({found.stop_reason}), {fit}"
+    count = "1 iteration" if found.iterations == 1 else f"{found.iterations} iterations"
+    return f"stopped after {count} ({found.stop_reason}), {fit}"
 
 
 def solution_page(
@@ -146,7 +149,7 @@ def _fit_plot(solution: Solution) -> Figure:
             right.axvline(found.k, color=COLORS[1], linestyle="--", label="chosen")
             right.legend()
         else:
-            steps, norms, by = list(range(found.iterations + 1)), found.residual_norms, "pass"
+            steps, norms, by = list(range(found.iterations + 1)), found.residual_norms, "iteration"
         floor = 1e-16 * (norms.max(initial=0) or 1)  # so that an exact fit shows on this scale
         right.plot(steps, np.maximum(norms, floor), "o-", color=COLORS[0], markersize=3)
         right.set(xlabel=by, ylabel="‖y − Ax‖", title=f"The residual by {by}")

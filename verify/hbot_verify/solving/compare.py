@@ -74,9 +74,8 @@ def comparison_rows(comparison: Comparison, truth: Array | None) -> list[dict[st
     """Best fit first, of those that keep to k nonzeros. A denser x can fit anything."""
 
     def rank(item: tuple[str, Solution]) -> tuple[bool, float]:
-        return item[1].support.size > comparison.k, float(
-            f"{max(item[1].relative_residual, 1e-12):.6g}"
-        )
+        rounded = float(f"{max(item[1].relative_residual, 1e-12):.6g}")  # so that equal fits tie
+        return item[1].support.size > comparison.k, rounded
 
     ranked = sorted(comparison.solutions.items(), key=rank)
     return [

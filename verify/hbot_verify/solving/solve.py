@@ -10,7 +10,7 @@ from scipy import fft
 
 import hbot
 from hbot.core.linear import Array, Matrix
-from hbot.operators.pictures import stacked
+from hbot.operators.stacking import stacked
 from hbot.paper.stopping import System
 from hbot.recovery.arguments import Named
 from hbot_verify.files.traces import Run
@@ -70,7 +70,7 @@ def built_in_basis(name: str, n: int) -> Matrix:
 def doubt_about(solutions: Sequence[Solution]) -> str | None:
     """Why x may not be a recovery, though the run ended in order."""
     worst, first = max(each.relative_residual for each in solutions), solutions[0]
-    if isinstance(first.found, hbot.Recovery):  # it has voiced its other doubts itself
+    if isinstance(first.found, hbot.Recovery):  # it has warned of its other doubts itself
         remedy = "raise -k, or try a --basis" + ("" if first.found.intercept else " or --intercept")
     elif worst > 1:
         return "x fits y worse than zero does. Lower --alpha, or try --algorithm recover."

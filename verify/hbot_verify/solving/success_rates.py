@@ -39,9 +39,11 @@ def default_trials(m: int, n: int) -> int:
 
 def success_rates(A: Array, k: int, trials: int, seed: int, **settings: Any) -> list[SuccessRate]:
     """At k, and at rising sparsities until none succeeds. Values are Gaussian, with no noise."""
+    if not trials:
+        return []
     sizes = {max(1, round(share * min(A.shape))) for share in _SHARES} | {1, k}
     rates: list[SuccessRate] = []
-    for size in sorted(sizes) if trials else ():
+    for size in sorted(sizes):
         if size == k or not rates or rates[-1].successes:
             wins = sum(_recovers(A, size, seed, repeat, settings) for repeat in range(trials))
             rates.append(SuccessRate(size, wins, trials, *exact_interval(wins, trials)))

@@ -1,7 +1,7 @@
 """Worked examples that test the checks themselves: both sides, and each tolerance.
 
 A bound that is too loose, or a tolerance that is too large, passes every true inequality. It fails
-here, where the sides were worked out by hand and the coefficients are those of the proofs.
+here, where the sides are in closed form and the coefficients are those of the proofs.
 """
 
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class Control:
 
 
 def run_controls() -> list[Control]:
-    return [*_allowances(), *_lemmas(), *_guarantees(), *_passes()]
+    return [*_allowances(), *_lemmas(), *_guarantees(), *_iterations()]
 
 
 def _allowances() -> Iterator[Control]:
@@ -143,7 +143,7 @@ def _guarantees() -> Iterator[Control]:
     )
 
 
-def _passes() -> Iterator[Control]:
+def _iterations() -> Iterator[Control]:
     """A made-up iteration on A = I: e_0 = sqrt(13), e_1 = 2.5, |nu'| = 1 and e_2 = sqrt(14)."""
 
     def vector(*entries: float) -> Any:

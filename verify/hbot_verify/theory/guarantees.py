@@ -56,11 +56,36 @@ class Guarantee:
     constants: dict[str, float]
 
     def C_1(self, error_0: float, error_1: float) -> float:
-        """(3.8), and the brackets of (4.27) and (4.31)."""
+        """The constant of (3.8), or the bracket of (4.27) or (4.31).
+
+        Parameters
+        ----------
+        error_0, error_1 : float
+            The errors e_0 and e_1 of the two starting points.
+
+        Returns
+        -------
+        float
+        """
         return error_1 + (self.theta - self.recursion[0]) * error_0
 
     def bound(self, p: int, error_0: float, error_1: float, noise: float = 0.0) -> float:
-        """The right side of (3.7), (4.27) or (4.31). Infinite unless theta < 1."""
+        """The bound on the error e_p: the right side of (3.7), (4.27) or (4.31).
+
+        Parameters
+        ----------
+        p : int
+            The index of the iterate, from 1.
+        error_0, error_1 : float
+            The errors e_0 and e_1 of the two starting points.
+        noise : float
+            The norm of ``y - A x_S``.
+
+        Returns
+        -------
+        float
+            It is infinite unless theta < 1. It is a guarantee only if `admissible` is True.
+        """
         p = inputs.whole_number("p", p, 1)
         error_0, error_1 = (inputs.nonnegative("an error", each) for each in (error_0, error_1))
         noise = inputs.nonnegative("noise", noise)

@@ -56,10 +56,8 @@ def lemma_4(frame: Frame, h: Array, z: Array, w_hat: Indices) -> Check:
     A, k, d = frame.A, w_hat.size, h - z
     met = bool(np.isin(support(h), w_hat).all()) and support(z).size <= k
     right = bounds.lemma_4(frame.delta(k + constants.s(k))) * norm(d)
-    left, given = (
-        norm((d - A.T @ (A @ d))[w_hat]),
-        {"frame": frame.name, "A": A, "h": h, "z": z, "w_hat": w_hat},
-    )
+    left = norm((d - A.T @ (A @ d))[w_hat])
+    given = {"frame": frame.name, "A": A, "h": h, "z": z, "w_hat": w_hat}
     return Check("Lemma 4", left, right, _allowance(A, norm(d)), met, inputs=given)
 
 
@@ -115,8 +113,6 @@ def lemma_10(frame: Frame, x: Array, nu: Array, S_star: Indices, k: int) -> Chec
     if met:
         missed, noise = bounds.lemma_10(frame.delta(k), delta)
         right = missed * norm(np.delete(error, S_star)) + noise * norm(y - A @ x_S)
-    allowance, given = (
-        _allowance(A, norm(x) + norm(nu)),
-        {"frame": frame.name, "A": A, "x": x, "nu": nu, "S": S_star},
-    )
+    allowance = _allowance(A, norm(x) + norm(nu))
+    given = {"frame": frame.name, "A": A, "x": x, "nu": nu, "S": S_star}
     return Check("Lemma 10", norm(error), right, allowance, met, inputs=given)

@@ -14,7 +14,7 @@ def proofs_of(statement: Statement, found: Verification) -> list[Proof]:
 
 
 def outcome(statement: Statement, found: Verification) -> str:
-    """ "proved", "holds", "violated", "undecided" or "hypothesis not met"."""
+    """One of "proved", "holds", "violated", "undecided" and "hypothesis not met"."""
     proofs = [proof.outcome for proof in proofs_of(statement, found)]
     checks = found.tallies[statement.name].status if statement.checked else None
     if checks is Status.VIOLATED or Outcome.VIOLATED in proofs:

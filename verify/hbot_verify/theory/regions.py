@@ -1,4 +1,4 @@
-"""The admissible (alpha, beta) of (3.6), (4.24) and (4.30). Each is a triangle on beta = 0."""
+"""The admissible (alpha, beta) of each theorem: a triangle with its base on beta = 0."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,11 +25,12 @@ class Region:
     """
 
     equation: str
-    alpha_min: float  # at beta = 0
+    alpha_min: float
     alpha_max: float
     beta_max: float
 
     def alpha_range(self, beta: float) -> tuple[float, float]:
+        """The ends of the open interval of alpha that is admissible with this beta."""
         share, apex = beta / self.beta_max, 1 + self.beta_max
         return (
             self.alpha_min + share * (apex - self.alpha_min),
@@ -37,6 +38,7 @@ class Region:
         )
 
     def contains(self, alpha: float, beta: float) -> bool:
+        """Whether this step size and momentum are admissible."""
         low, high = self.alpha_range(beta)
         # With & in place of "and", a proof can pass symbols.
         inside = (beta >= 0) & (beta < self.beta_max) & (low < alpha) & (alpha < high)
@@ -44,6 +46,7 @@ class Region:
 
     @property
     def corners(self) -> tuple[tuple[float, float], ...]:
+        """The (alpha, beta) of the two ends of the base, and of the apex."""
         return (self.alpha_min, 0.0), (self.alpha_max, 0.0), (1 + self.beta_max, self.beta_max)
 
     @property
@@ -61,9 +64,8 @@ class Region:
 
     def plot(self, axes: Any, **style: Any) -> Any:
         """Draw the region on Matplotlib axes, with alpha across and beta up."""
-        edge = [self.point(0, i / 20) for i in range(21)] + [
-            self.point(1, 1 - i / 20) for i in range(21)
-        ]
+        edge = [self.point(0, i / 20) for i in range(21)]
+        edge += [self.point(1, 1 - i / 20) for i in range(21)]
         return axes.fill(*zip(*edge, strict=True), **({"label": self.equation} | style))
 
 

@@ -1,6 +1,6 @@
 """The inequalities of Sections 3 and 4, at every iteration of a run."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import ceil, inf
 from typing import Any
@@ -13,7 +13,7 @@ from hbot.core.linear import Array, column_norms, norm
 from hbot.paper.steps import hard_threshold, largest, support
 from hbot.registry import ALGORITHMS, LISTINGS, S2
 from hbot.subproblem.binary import best_support
-from hbot.subproblem.certificates.minimizer import certify, problem_scale
+from hbot.subproblem.certificates.minimizer import Certificate, certify, problem_scale
 from hbot_verify.isometry.gallery import Frame
 from hbot_verify.theory import allowances, bounds, constants
 from hbot_verify.theory.check import Check
@@ -52,7 +52,7 @@ class Case:
         deltas = self.frame.deltas(self.k)
         return guarantee(self.algorithm, deltas, n=n, k=self.k, omega=self.omega, **settings)
 
-    def run(self, passes: int, solver: str) -> hbot.Trace:
+    def run(self, iterations: int, solver: str) -> hbot.Trace:
         solver = solver if LISTINGS[self.algorithm].s2 is S2.RELAXED else "auto"
         return getattr(hbot, self.algorithm)(
             self.frame.A,
@@ -63,7 +63,7 @@ class Case:
             self.omega,
             self.x0,
             self.x1,
-            max_iter=passes,
+            max_iter=iterations,
             solver=solver,
             trace=True,
         ).trace
@@ -90,9 +90,8 @@ class CheckedRun:
             xi = constants.xi_sigma(case.x.size, case.k)
             self._c = constants.theorem_2(self.delta, xi, case.alpha, case.beta, case.omega)
         self._lengths = column_norms(self.A)
-        self._step_slack = self._slack = 0.0  # S2's share in the last step, and in the bound
         self.improved = case.guarantee(improved=True) if self.theorem == 2 else None
-        self._improved_slack = 0.0
+        self._solves = {p: self._relaxed_solves(p) for p in range(1, self.e.size - 1)}
 
     def bound(self, p: int) -> float:
         return self.promise.bound(p, self.e[0], self.e[1], self.noise)
@@ -127,6 +126,40 @@ class CheckedRun:
     def _on_S(self, z: Array) -> Array:
         """z o w_hat."""
         return np.where(np.isin(np.arange(z.size), self.S), z, 0.0)
+
+    def _relaxed_solves(self, p: int) -> list[tuple[Certificate, float]]:
+        """The certificate of each solve of (2.5) in iteration p, with the scale of its problem."""
+        if self.theorem == 1:
+            return []
+        u, W, solves = self.trace.U[:, p - 1], self.trace.W[:, :, p - 1], []
+        for j in range(self.case.omega):
+            v = u * W[:, :j].prod(axis=1)
+            scale = problem_scale(self.y, np.abs(v) * self._lengths, self.k)
+            solves.append((certify(self.A, self.y, v, self.k, W[:, j], scale), scale))
+        return solves
+
+    def _epsilon(self, p: int) -> float:
+        """By how much the solves of iteration p may exceed the least residual norm."""
+        return sum(allowances.of_a_solve(c.objective, c.gap, scale) for c, scale in self._solves[p])
+
+    def _slack_before_pursuit(self, p: int) -> float:
+        carried = allowances.carried_to_4_48(self._c, self.delta.k2) if self._c else 1.0
+        return self._epsilon(p) * carried
+
+    def _slack_of_step(self, p: int) -> float:
+        z_k = self._c["z_k"] if self._c and self.listing.pursuit else 1.0
+        return self._slack_before_pursuit(p) / z_k
+
+    def _slack_of_improved_step(self, p: int) -> float:
+        assert self.improved is not None
+        return self._epsilon(p) * self.improved.constants.get("b_4", 0.0)
+
+    def _slack_of_bound(self, p: int, theta: float, of_step: Callable[[int], float]) -> float:
+        """That of iterations 1 to p, each decayed by theta in every later one."""
+        slack = 0.0
+        for earlier in range(1, p + 1):
+            slack = allowances.decayed(slack, theta, of_step(earlier) + self.rounding)
+        return slack
 
     def _definitions(self, p: int) -> Iterator[Check]:
         A, alpha, beta, trace = self.A, self.case.alpha, self.case.beta, self.trace
@@ -163,17 +196,10 @@ class CheckedRun:
         alpha, beta, omega = case.alpha, case.beta, case.omega
         u, W, x_sharp = (a[..., p - 1] for a in (self.trace.U, self.trace.W, self.trace.X_sharp))
         w_H = np.cumprod(W, axis=1)  # (4.13)
-        slack = 0.0  # by how much the solves of this iteration may exceed the least residual norm
-        for j in range(omega):
-            v = u * w_H[:, j - 1] if j else u
-            scale = problem_scale(self.y, np.abs(v) * self._lengths, k)
-            proof = certify(A, self.y, v, k, W[:, j], scale)
-            excess = proof.relative_gap + max(
-                0.0, proof.infeasibility - tolerances.CENTER_FEASIBILITY
-            )
+        for proof, _ in self._solves[p]:
+            breach = max(0.0, proof.infeasibility - tolerances.CENTER_FEASIBILITY)
+            excess = proof.relative_gap + breach
             yield Check("(2.5)", excess, 0.0, tolerances.CENTER_GAP, identity=True)
-            slack += allowances.of_a_solve(proof.objective, proof.gap, scale)
-
         X_or_S, z = np.union1d(support(x_sharp), self.S), u * w_H[:, -1] - self.x_S
 
         def Theta(i: int, V: Any) -> float:
@@ -189,46 +215,36 @@ class CheckedRun:
 
         misfit, xi = self._misfit(u * w_H[:, -1]), constants.xi(ceil((n - k) / k))
         right = self._misfit(self._on_S(u)) + sum(Theta(i, self.S) for i in range(omega - 1))
-        yield self._check("(4.20)", misfit, right, slack)
+        yield self._check("(4.20)", misfit, right, self._epsilon(p))
         right = self._combined(p, bounds.step_4_22(d, alpha, beta))
         yield self._check("(4.22)", self._misfit(self._on_S(u)), right)
         right = self._combined(p, bounds.step_4_18(d, xi, alpha, beta, omega))
-        yield self._check("(4.18)", misfit, right, slack)
+        yield self._check("(4.18)", misfit, right, self._epsilon(p))
         right = self._combined(p, bounds.step_4_33(d, alpha, beta))
         yield self._check("(4.33)", norm(z[np.setdiff1d(X_or_S, self.S)]), right)
 
-        yield from self._improved(p, slack)
-
-        c = self._c
-        a, b = (inf, inf, inf), (inf, inf, inf)
-        if c is not None:
+        yield from self._improved(p)
+        a, b, slack = (inf, inf, inf), (inf, inf, inf), self._slack_before_pursuit(p)
+        if c := self._c:
             a, b = (c["a_1"], c["a_2"], c["a_3"]), (c["b_1"], c["b_2"], c["b_3"])
-            slack *= allowances.carried_to_4_48(c, d.k2)
         yield self._check("(4.48)", norm(z[X_or_S]), self._combined(p, a), slack)
         yield self._check("(4.49)", norm(self.x_S - x_sharp), self._combined(p, b), slack)
         if self.listing.pursuit:
-            slack /= c["z_k"] if c else 1.0
-            yield self._check(
-                "(4.56)", self.e[p + 1], self._combined(p, self.promise.recursion), slack
-            )
-        self._step_slack = slack
+            right = self._combined(p, self.promise.recursion)
+            yield self._check("(4.56)", self.e[p + 1], right, self._slack_of_step(p))
 
-    def _improved(self, p: int, eps: float) -> Iterator[Check]:
+    def _improved(self, p: int) -> Iterator[Check]:
         promise, left = self.improved, self.e[p + 1]
         assert promise is not None
-        slack = eps * promise.constants.get("b_4", 0.0)
-        yield self._check("Improved step", left, self._combined(p, promise.recursion), slack)
-        latest = slack + self.rounding
-        self._improved_slack = allowances.decayed(self._improved_slack, promise.theta, latest)
+        right = self._combined(p, promise.recursion)
+        yield self._check("Improved step", left, right, self._slack_of_improved_step(p))
         right = promise.bound(p + 1, self.e[0], self.e[1], self.noise)
-        yield self._check(
-            IMPROVED, left, right, self._improved_slack, hypothesis=promise.admissible
-        )
+        slack = self._slack_of_bound(p, promise.theta, self._slack_of_improved_step)
+        yield self._check(IMPROVED, left, right, slack, hypothesis=promise.admissible)
 
     def _theorem(self, p: int) -> Iterator[Check]:
         promise, left, right = self.promise, self.e[p + 1], self.bound(p + 1)
-        latest = self._step_slack + self.rounding
-        slack = self._slack = allowances.decayed(self._slack, promise.theta, latest)
+        slack = self._slack_of_bound(p, promise.theta, self._slack_of_step)
         yield self._check(
             BOUNDS[promise.theorem], left, right, slack, hypothesis=promise.admissible
         )

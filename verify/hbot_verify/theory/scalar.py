@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any, TypeAlias
 
-Real: TypeAlias = Any  # a float, or a Term of `prover.py`
+Real: TypeAlias = Any  # a float, or a symbol of `proofs/terms.py` or `coq.py`
 Triple: TypeAlias = tuple[Real, Real, Real]  # coefficients of (e_p, e_(p-1), |nu'|)
 
 ROOT: ContextVar[Callable[[Real], Real]] = ContextVar("root", default=math.sqrt)

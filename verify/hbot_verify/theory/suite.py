@@ -21,7 +21,7 @@ from hbot_verify.theory.runs import BOUNDS, Case, CheckedRun
 from hbot_verify.theory.statements import CHECKED
 from hbot_verify.theory.tally import Tally, record
 
-_DECAY_PASSES, _MAP_PASSES = 30, 40
+_DECAY_ITERATIONS, _MAP_ITERATIONS = 30, 40
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Effort:
     lemma_draws: int
     lemma_attacks: int
     step_attacks: int  # for each setting
-    passes: int
+    iterations: int
     map_size: tuple[int, int]
     thorough: bool = False
     stride: int = 1  # run every case, or every so many
@@ -100,7 +100,7 @@ def verify_theory(
     for setting in settings:
         chosen = list(cases.cases_for(setting, rng, effort.thorough))
         for case in chosen[runs % effort.stride :: effort.stride]:
-            record(tallies, "runs", CheckedRun(case, case.run(effort.passes, solver)).checks())
+            record(tallies, "runs", CheckedRun(case, case.run(effort.iterations, solver)).checks())
             runs += 1
         progress(1, stages)
     for setting in states.settings():
@@ -112,13 +112,16 @@ def verify_theory(
         for signal in ("exact", "noisy"):
             same = np.random.default_rng(seed)  # one problem for all four
             example = cases.seeded_case((algorithm, frame, 2, 1), 1.05, 0.05, signal, True, same)
-            run = CheckedRun(example, example.run(_DECAY_PASSES, solver))
+            run = CheckedRun(example, example.run(_DECAY_ITERATIONS, solver))
             record(tallies, "runs", run.checks())
             decays.append(_decay(run, signal))
             runs += 1
         maps.append(_convergence_map((algorithm, settings[0][1], 2, 1), effort, solver, rng))
         progress(1, stages)
-    start, limit = dense_start_check(), cases.remark_1_case().run(_DECAY_PASSES, solver).X[:, -1]
+    start, limit = (
+        dense_start_check(),
+        cases.remark_1_case().run(_DECAY_ITERATIONS, solver).X[:, -1],
+    )
     proofs, controls = prove_all(), [*run_controls(), *matrix_controls()]
     return Verification(tallies, example, decays, maps, start, runs, proofs, controls, limit)
 
@@ -165,7 +168,7 @@ def _convergence_map(
             beta,
             x0=case.x0,
             x1=case.x1,
-            max_iter=_MAP_PASSES,
+            max_iter=_MAP_ITERATIONS,
             solver=solver,
             callback=lambda each: is_recovered(each.x, case.x),
         )

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hbot.core import tolerances
 from hbot.core.linear import Array, Indices, column_norms, is_complex
 from hbot.core.products import Products, linearity_of
 from hbot.fast.dense import DenseSystem
@@ -22,7 +23,6 @@ from hbot.recovery.problem import Problem
 
 _FACTORING = 2 * SECOND
 _WHITENING_RIDGE = 1e-3  # of the mean eigenvalue: whitening any harder would bring up the noise
-_SINGLE_FLOOR = 2e-5  # of |y|: single precision cannot steer a smaller residual
 _HOMOTOPY_STEPS = 1100  # about min(m, n)
 _ROWS_TO_MEASURE = 300  # with fewer, one random change of y says too little
 _BARRED = 1e30
@@ -130,7 +130,7 @@ class Toolbox:
             problem.budget.spend(dense * (5 * problem.work + 50 * CALL + len(Y) * k * k))
             return False
 
-        goal = np.array([_SINGLE_FLOOR if dense else problem.exact / size])
+        goal = np.array([tolerances.SINGLE_FLOOR if dense else problem.exact / size])
         settings = Settings(k, max_iter=iterations, patience=patience, watch=watch)
         with np.errstate(over="ignore", invalid="ignore"):
             (run,) = iterate(system, Y.T / size, X.T / size, goal, settings)

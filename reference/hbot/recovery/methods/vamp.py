@@ -1,8 +1,8 @@
 """Vector approximate message passing (VAMP), which learns the distribution of x as it goes.
 
 Two estimates take turns: a linear one that knows A, and one for each entry that knows that x is
-sparse. Each hands the other only what it has added. The prior is a spike at zero and a mixture of
-three Gaussians, refitted by expectation-maximisation at every step.
+sparse. Each hands the other only what it has added. The prior is a spike at zero with one Gaussian,
+or with three to learn its shape. Expectation-maximisation refits it at every step.
 """
 
 import numpy as np
@@ -56,15 +56,15 @@ def vamp(spectrum: Spectrum, k: int | None, learn_shape: bool) -> Array:
         gains = 1 / (values + noise / variance)
         misfit = y - A @ mean
         seen = min(float(values @ gains) / n, 1 - 1e-9)
-        looked = mean + adjoint_times(A, gains * misfit) / seen
+        observed = mean + adjoint_times(A, gains * misfit) / seen
         spread = variance * (1 / seen - 1)
         left = norm((1 - values * gains) * misfit) ** 2
         noise = max(left / m + noise * seen * n / m, 1e-20)
 
-        previous, (x, x_variance, chance) = x, prior.denoise(looked, spread)
+        previous, (x, x_variance, chance) = x, prior.denoise(observed, spread)
         kept = np.clip(x_variance / spread, 1e-9, 0.98)
         damping = _DAMPING if step else 1.0
-        mean = damping * (x - kept * looked) / (1 - kept) + (1 - damping) * mean
+        mean = damping * (x - kept * observed) / (1 - kept) + (1 - damping) * mean
         variance = damping * spread * kept / (1 - kept) + (1 - damping) * variance
         if not _SETTLED * norm(x) < norm(x - previous) < 1e9:
             break
@@ -84,14 +84,14 @@ class _Prior:
         self._weights = np.full_like(self._means, share / (len(means) - 1))
         self._weights[0] = 1 - share
 
-    def denoise(self, looked: Array, spread: float) -> tuple[Array, float, Array]:
-        """Of x given looked = x + noise: the mean, the average variance, the chance of not 0."""
+    def denoise(self, observed: Array, spread: float) -> tuple[Array, float, Array]:
+        """Of x given observed = x + noise: the mean, the average variance, the chance of not 0."""
         total = self._variances + spread
-        distances = np.abs(looked - self._means) ** 2 / total + np.log(total)
+        distances = np.abs(observed - self._means) ** 2 / total + np.log(total)
         logs = np.log(self._weights) - self._parts / 2 * distances
         shares = np.exp(logs - logs.max(axis=0))
         shares /= shares.sum(axis=0)
-        means = (self._variances * looked + spread * self._means) / total
+        means = (self._variances * observed + spread * self._means) / total
         variances = self._variances * spread / total
         x = np.sum(shares * means, axis=0)
         variance = np.sum(shares * (variances + np.abs(means - x) ** 2)) / x.size

@@ -42,8 +42,8 @@ def _near_best(B: Array, y: Array, k: int) -> Indices:
         scores = sizes[:, None] - 2 * rest @ B + squares
         if k > 1:
             scores[np.arange(n) <= head[:, -1:]] = np.inf
-        allowance = 10 * tolerances.BINARY_TIE * (1 + sizes.max())
-        rows, last = np.nonzero(scores <= min(best**2, scores.min()) + allowance)
+        tolerance = 10 * tolerances.BINARY_TIE * (1 + sizes.max())
+        rows, last = np.nonzero(scores <= min(best**2, scores.min()) + tolerance)
         for first in range(0, rows.size, block):
             row, column = rows[first : first + block], last[first : first + block]
             exact = np.linalg.norm(rest[row] - columns[column], axis=1)

@@ -40,7 +40,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class _Reach:
+class _MoveBounds:
     """How far any minimiser can be from w, in units where each column has norm 1."""
 
     free: float  # apart from moves along the face
@@ -125,16 +125,17 @@ class Partition:
             return np.inf
         sinks, none = self._sink_limits(2.0 * self.claim.k), np.zeros_like(movable)
         for _ in range(3 if self.sinks.any() else 1):
-            reach = self._reach(self.slopes, movable, none, sinks, NOISE, least, np.inf)
-            if reach is None:
+            bounds = self._move_bounds(self.slopes, movable, none, sinks, NOISE, least, np.inf)
+            if bounds is None:
                 return np.inf
-            moves = self._moves(reach, movable, doubtful)
+            moves = self._moves(bounds, movable, doubtful)
             # The sinks give no more than they hold, and take only that and what the others give.
             travel = 2 * self.claim.w[self.sinks].sum() + moves[~self.sinks].sum()
             sinks = self._sink_limits(min(sinks.travel, travel + self.claim.excess))
         return self._distance(moves)
 
     def bound_on_any_face(self) -> float:
+        """Where the free columns may be dependent. Their SVD shows the face of the minimisers."""
         claim, free = self.claim, self.free
         C = self._columns(free).to_array()
         if C is None:
@@ -157,15 +158,16 @@ class Partition:
         if not margin > max(_CLEAR, 100 * tolerances.EPS / least):
             return np.inf
         sinks = self._sink_limits(2.0 * claim.k)
-        sinks = replace(
-            sinks, gain=sinks.gain + norm(fitted) * sinks.fit
-        )  # slopes before projection
-        reach = self._reach(slopes, free, doubtful, sinks, norm(fitted) + NOISE, least, margin)
-        if reach is None:
+        # Their slopes are those before the projection.
+        sinks = replace(sinks, gain=sinks.gain + norm(fitted) * sinks.fit)
+        bounds = self._move_bounds(
+            slopes, free, doubtful, sinks, norm(fitted) + NOISE, least, margin
+        )
+        if bounds is None:
             return np.inf
-        moves = self._moves(reach, free, doubtful)
+        moves = self._moves(bounds, free, doubtful)
         if on_face:
-            self._add_way_to_center(moves, Vt[:rank].T, reach.free * least / singular[:rank])
+            self._add_way_to_center(moves, Vt[:rank].T, bounds.free * least / singular[:rank])
         return self._distance(moves)
 
     def _pinning_margin(self, U: Array, doubtful: Mask) -> float:
@@ -194,7 +196,7 @@ class Partition:
         direction = moves @ shares
         return float(np.min(direction @ moves)) / (norm(direction) or 1.0)
 
-    def _reach(
+    def _move_bounds(
         self,
         slopes: Array,
         free: Mask,
@@ -203,34 +205,36 @@ class Partition:
         misfit: float,
         least: float,
         margin: float,
-    ) -> _Reach | None:
+    ) -> _MoveBounds | None:
         """(C3) to (C5). None if the pressure on the pinned weights is too weak for (C4)."""
         pinned = self.at_bound & ~free & ~doubtful
         pressure = -self.inward * slopes
-        leverage = (1 + 1 / margin) / least  # L of (C3)
+        amplification = (1 + 1 / margin) / least  # L of (C3)
         wrong_sign = max(0.0, -pressure[doubtful].min(initial=0.0))
         wrong_sign += tolerances.EPS * norm(self.residual)
         # A multiplier of the right sign, however small, rewards no move but the one to its bound.
         pressed = self.at_bound & (pressure > 0)
         errors = np.where(pressed, 0.0, slopes)
-        gain = self._slope_error(errors, free) * leverage + wrong_sign / margin
-        weakest = pressure[pinned].min(initial=np.inf)
+        gain = self._slope_error(errors, free) * amplification + wrong_sign / margin  # G
+        weakest = pressure[pinned].min(initial=np.inf)  # p
         if not weakest > 2 * gain:
             return None
         held = pinned | doubtful
         offset = self.slack[held].sum() + sinks.fit + self.sum_row * self.claim.excess
-        spare = gain * offset + sinks.gain + np.abs(pressure * self.slack)[held | pressed].sum()
-        spare += abs(self.nu) * self.claim.excess * bool(self.sinks.any())
-        fit = misfit + gain + np.sqrt(spare)  # (C5)
-        escape = ((misfit + gain) ** 2 / 4 + spare) / (weakest - gain)
-        change = fit + escape + offset
-        return _Reach(leverage * change, change / margin, escape, sinks.travel)  # (C3)
+        constant = gain * offset + sinks.gain  # the last term of (C4)
+        constant += np.abs(pressure * self.slack)[held | pressed].sum()
+        constant += abs(self.nu) * self.claim.excess * bool(self.sinks.any())
+        fit = misfit + gain + np.sqrt(constant)  # phi of (C5)
+        pinned_moves = ((misfit + gain) ** 2 / 4 + constant) / (weakest - gain)  # E of (C5)
+        change = fit + pinned_moves + offset  # chi
+        free_moves, doubtful_moves = amplification * change, change / margin  # (C3)
+        return _MoveBounds(free_moves, doubtful_moves, pinned_moves, sinks.travel)
 
-    def _moves(self, reach: _Reach, free: Mask, doubtful: Mask) -> Array:
+    def _moves(self, bounds: _MoveBounds, free: Mask, doubtful: Mask) -> Array:
         """A bound on the move of each weight, times the number that it stands for."""
-        at_bound = np.where(doubtful, reach.doubtful, reach.pinned) + self.slack
-        moves = np.where(free, reach.free, at_bound) / self.sizes
-        return np.where(self.sinks, reach.sinks, moves)
+        at_bound = np.where(doubtful, bounds.doubtful, bounds.pinned) + self.slack
+        moves = np.where(free, bounds.free, at_bound) / self.sizes
+        return np.where(self.sinks, bounds.sinks, moves)
 
     def _add_way_to_center(self, moves: Array, V: Array, errors: Array) -> None:
         """(C6): the Newton step on the face, and its shift by `errors` along the columns of V."""

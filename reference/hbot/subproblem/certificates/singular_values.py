@@ -17,9 +17,8 @@ def least_of_all_columns(A: Matrix, norms: Array) -> float:
     m, n = A.shape
     if n > m or not norms.all():
         return 0.0
-    return ScaledColumns(A, np.ones(n, bool), 1 / norms, np.zeros(n)).by_random_probe(
-        _STEPS_FOR_ALL
-    )
+    columns = ScaledColumns(A, np.ones(n, bool), 1 / norms, np.zeros(n))
+    return columns.by_random_probe(_STEPS_FOR_ALL)
 
 
 class ScaledColumns:

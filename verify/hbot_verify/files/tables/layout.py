@@ -185,12 +185,7 @@ def _header_rows(
     longest = max(len(record.cells) for record in body)
     for record in reversed(above):
         if record.commented:  # as NumPy writes a header
-            first = record.cells[0].lstrip("#% ")
-            bare = len(record.cells) == width + 1 or record.cells[0] in "#%" * (
-                len(record.cells) != width
-            )
-            cells = record.cells[1:] if bare and not first else [first or "#", *record.cells[1:]]
-            record = Record(record.line, cells)
+            record = _uncommented(record, width)
             if extent(record) != width or (header and record.line + 1 < header[0].line):
                 continue
         filled = sum(map(bool, record.cells))
@@ -204,6 +199,15 @@ def _header_rows(
                 return header[1:]
             header[0] = Record(record.line, ["", *record.cells])
     return header
+
+
+def _uncommented(record: Record, width: int) -> Record:
+    """Without its comment mark. A mark alone names a column only if the line has no spare cell."""
+    mark, *rest = record.cells
+    if first := mark.lstrip("#% "):
+        return Record(record.line, [first, *rest])
+    spare = len(rest) == width or (mark in ("#", "%") and len(record.cells) != width)
+    return Record(record.line, rest if spare else ["#", *rest])
 
 
 def _is_unnamed_index(body: list[Record], options: TableOptions, source: str) -> bool:

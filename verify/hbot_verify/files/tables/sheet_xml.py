@@ -132,9 +132,10 @@ class _ExcelSheet:
             self._any_result = True
 
     def found(self, stale: bool) -> Faults:
-        """A program that cannot calculate stores 0 for every formula, and asks for a new start."""
-        for row, column in self._zero_formulas if stale and not self._any_result else ():
-            self._faults.setdefault(row, {})[column] = UNCALCULATED
+        """A program that cannot calculate stores 0 for every formula, and marks the book stale."""
+        if stale and not self._any_result:
+            for row, column in self._zero_formulas:
+                self._faults.setdefault(row, {})[column] = UNCALCULATED
         return self._faults
 
 
@@ -172,7 +173,10 @@ class _OpenDocument:
         if tag == "table-row":
             self._row += self._rows
         elif tag in ("table-cell", "covered-table-cell"):
-            columns = range(self._column, self._column + self._columns)
-            for row in range(self._row, self._row + self._rows) if self._fault else ():
-                self._sheet.setdefault(row, {}).update(dict.fromkeys(columns, self._fault or ""))
+            if self._fault:
+                cells = dict.fromkeys(
+                    range(self._column, self._column + self._columns), self._fault
+                )
+                for row in range(self._row, self._row + self._rows):
+                    self._sheet.setdefault(row, {}).update(cells)
             self._column, self._fault = self._column + self._columns, None

@@ -101,7 +101,7 @@ class DenseProblem(Reduced):
             b = self.v[pivot] * self._columns[pivot]
             overlaps = M.T @ b + (b @ b) / 2 / sizes
             gram = blas.dsyr2(-1.0, 1 / sizes, overlaps, a=gram, lower=True, overwrite_a=True)
-        # A near twin of the pivot's column would have lost its digits in that difference.
+        # A near duplicate of the pivot's column would have lost its digits in that difference.
         return gram if gram.diagonal().min() > tolerances.CHOLESKY_PIVOT else None
 
     @cached_property
