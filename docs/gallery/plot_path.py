@@ -3,7 +3,7 @@ Choosing the columns of a table
 ===============================
 
 The diabetes data of Efron, Hastie, Johnstone and Tibshirani (2004) have ten columns. The plot shows
-the least-squares coefficients of the best subset of each size.
+the least-squares coefficients of the best subset that was found of each size.
 """
 
 import matplotlib.pyplot as plt
