@@ -53,6 +53,27 @@ def test_small_problems_get_the_best_subset(family, k):
     assert (found.method, found.residual_norm) == ("enumeration", pytest.approx(best))
 
 
+@pytest.mark.filterwarnings("ignore::hbot.HbotWarning")
+def test_wrong_answers_from_too_few_measurements_are_doubted_and_right_ones_are_not():
+    doubted = {"right": [], "wrong": []}
+    for seed in range(24):
+        A, x, y = drawn(28, 200, 9, seed, noise=0.02)
+        found = hbot.recover(A, y)
+        right = np.linalg.norm(found.x - x) < 0.1 * np.linalg.norm(x)
+        if found.k:  # an empty answer has a doubt of its own
+            doubted["right" if right else "wrong"].append(found.ambiguous)
+    assert doubted["right"] and not any(doubted["right"])
+    assert len(doubted["wrong"]) >= 4 and np.mean(doubted["wrong"]) > 0.7
+
+
+def test_heavy_noise_is_doubted_until_the_user_states_it():
+    A, x, y = drawn(100, 200, 4, noise=0.6)
+    with pytest.warns(hbot.HbotWarning, match="too few measurements"):
+        hbot.recover(A, y)
+    assert not hbot.recover(A, y, noise=np.linalg.norm(y - A @ x)).doubts
+    assert not hbot.recover(A, y, intercept=True).doubts
+
+
 def test_it_recovers_where_hbrotp_does_not():
     A, x, _ = drawn(80, 200, 39)
     x -= 0.3 * np.sign(x)  # Gaussian values

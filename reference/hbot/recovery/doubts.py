@@ -7,7 +7,7 @@ import numpy as np
 from hbot.core import tolerances
 from hbot.core.linear import is_complex, norm
 from hbot.recovery.candidates import Candidate
-from hbot.recovery.judge import description_length, score
+from hbot.recovery.judge import description_length, gcv, score
 from hbot.recovery.methods.span import Span, row_squares
 from hbot.recovery.problem import Problem
 from hbot.recovery.search import Outcome, Request
@@ -17,9 +17,37 @@ _MATTERS = 25.0  # noise variances: a coefficient of five standard errors
 _UNSTABLE = 0.1  # the standard error of x, relative
 _AMPLIFIED = 4.0  # times that error under orthogonal columns
 _WEAK = 0.95  # the estimated error, over that of x = 0
+_POOR = 1 / 3  # the same, from which the error of x is often as large
 
 
-def doubts_about(outcome: Outcome, request: Request, names: Sequence[str]) -> Iterator[str]:
+def doubts_about(outcome: Outcome, request: Request, names: Sequence[str]) -> list[str]:
+    """A poor prediction is mentioned only if no other doubt explains it."""
+    specific = list(_specific_doubts(outcome, request, names))
+    return specific or list(_about_the_prediction(outcome, request))
+
+
+def _about_the_prediction(outcome: Outcome, request: Request) -> Iterator[str]:
+    """With too few measurements, a wrong x can look like a right one under heavy noise.
+
+    A table is expected to be noisy, and a user who gives k or the noise has said what to expect.
+    """
+    problem, fit = outcome.pool.problem, outcome.answer
+    underdetermined = problem.n > problem.rows and not (problem.is_table or problem.redundant)
+    told = request.k is not None or request.noise is not None
+    if told or not (underdetermined and outcome.finished and fit.size):
+        return
+    # Choosing a support costs as much freedom as fitting it, up to half of what is left.
+    freedom = fit.size + min(fit.size, (problem.rows - fit.size) / 2)
+    error = score(problem, fit) if fit.shrunk else gcv(problem, fit.residual_norm, freedom)
+    if error > _POOR * problem.size and not outcome.pool.is_exact(fit):
+        yield (
+            f"x would predict new measurements with an error of about "
+            f"{min(error / problem.size, 1):.0%}. Either the noise is that large, or there are too "
+            "few measurements for this signal. Measure more, or give the noise."
+        )
+
+
+def _specific_doubts(outcome: Outcome, request: Request, names: Sequence[str]) -> Iterator[str]:
     problem, fit = outcome.pool.problem, outcome.answer
     if fit.shrunk:
         if score(problem, fit) > _WEAK * problem.size:
