@@ -4,7 +4,7 @@ import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
@@ -93,6 +93,7 @@ def tables() -> str:
         ratios.append(ours[0] / lasso[0])
         pairs = f"{ours[1]:.0f}, {lasso[1]:.0f}", f"{ours[2]:.2f}, {lasso[2]:.2f}"
         rows.append([f"`{name}`", "{} × {}".format(*X.shape), f"{ratios[-1]:.3f}", *pairs])
+    rows.append(["median", "", f"{median(ratios):.3f}", "", ""])
     rows.append(["geometric mean", "", f"{geometric_mean(ratios):.3f}", "", ""])
     return markdown_table(["Table", "Size", "Error", "Columns kept", "Seconds"], rows)
 

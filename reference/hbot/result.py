@@ -137,7 +137,8 @@ class Result:
     worst_gap : float
         The largest relative duality gap of any solve.
     certified : bool
-        Whether every solve met its certificate. It does not show that x is your signal.
+        Whether every S2 is shown to be solved. It is True for an algorithm without S2, and does
+        not show that x is your signal.
     centered : bool
         Whether every relaxed S2 was shown to give the centre of its minimisers.
     best_x : ndarray

@@ -1,5 +1,7 @@
 """`hbot.recover` as a scikit-learn regressor."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from typing import Any
 
 import numpy as np
@@ -33,7 +35,8 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
         The largest number of features. None chooses the number from the data.
     fit_intercept : bool
         Whether to fit a constant. If the first column of X is all ones, as in a library of
-        PySINDy, that column is a feature like any other and takes the place of the intercept.
+        PySINDy, that column is a feature like any other and takes the place of the intercept,
+        unless `positive` is set.
     shrink : bool or None
         False always gives least squares on the chosen features. None shrinks the coefficients if
         `n_nonzero_coefs` is None and that lowers the estimated error.
@@ -76,7 +79,7 @@ class OptimalThresholding(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def fit(
         self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
-    ) -> "OptimalThresholding":
+    ) -> OptimalThresholding:
         """Choose the features, and fit their coefficients.
 
         Parameters

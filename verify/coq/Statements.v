@@ -112,8 +112,8 @@ Definition converges (X : nat -> vector) (b1 b2 floor : R) :=
   theta < 1 /\ forall p, error (X (p + 1)%nat) <=
     theta ^ p * (error (X 1%nat) + (theta - b1) * error (X 0%nat)) + floor / (1 - theta).
 
-(* The paper does not say that x^1 is k-sparse, but its theorems are false without that.
-   docs/paper/discrepancies.md has a counterexample. *)
+(* The paper does not say that x^1 is k-sparse, but both proofs need it. Theorem 1 is false
+   without it: docs/paper/discrepancies.md has a counterexample. *)
 Definition premises (X : nat -> vector) :=
   largest Sk x /\ sparse k (X 1%nat) /\ 0 < alpha /\ 0 <= beta.
 

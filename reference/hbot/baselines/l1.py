@@ -1,5 +1,7 @@
 """l1-minimisation: the least |x|_1 with Ax = y."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg

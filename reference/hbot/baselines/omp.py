@@ -1,5 +1,7 @@
 """Orthogonal matching pursuit."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from collections.abc import Iterator
 from dataclasses import replace
 

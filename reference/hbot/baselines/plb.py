@@ -1,5 +1,7 @@
 """PLB, the projected linearised Bregman iteration of Section 5.3."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from collections.abc import Iterator
 
 import numpy as np

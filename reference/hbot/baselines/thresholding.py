@@ -1,5 +1,7 @@
 """The earlier thresholding algorithms, with the call shape of the paper's."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from collections.abc import Iterator
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """`fast_hbrotp`, as users call it."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from collections.abc import Callable
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The blur Phi of Section 5.3."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from functools import partial
 from typing import Any
 

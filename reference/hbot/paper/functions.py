@@ -1,5 +1,7 @@
 """The paper's four algorithms, as users call them. Their loops are in `listings.py`."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from collections.abc import Iterator
 
 from numpy.typing import ArrayLike

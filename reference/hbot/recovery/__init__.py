@@ -8,6 +8,8 @@ It works in four stages, which share only the pool of candidates:
 4. stop      the searches again, and budget.py
 """
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -112,8 +114,8 @@ def recover(
 ) -> Recovery:
     """Find a sparse x for which ``A @ basis @ x + intercept`` is near y.
 
-    Several methods propose candidates. With k, the least residual wins, and without it, the least
-    estimated error. This function is ours, and no theorem covers it.
+    Several methods propose candidates. If k is given, the one of least residual wins. Otherwise
+    the one of least estimated error does. This function is ours, and no theorem covers it.
 
     Parameters
     ----------
@@ -142,13 +144,15 @@ def recover(
     sample_weight : array, optional
         A weight for each row. A weight of 0 drops the row, and a weight of 2 repeats it.
     time_limit : float, optional
-        The seconds after which the best answer so far is returned. Without it, results repeat.
+        The seconds after which the best answer so far is returned. Without a limit, the result is
+        deterministic.
     callback : callable, optional
         It receives the best `Recovery` so far after each candidate, and may return True to stop.
 
     Returns
     -------
     Recovery
+        The answer `x`, with its `support`, `k`, `residual_norm` and `doubts`.
 
     Examples
     --------

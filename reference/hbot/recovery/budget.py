@@ -20,7 +20,7 @@ class OutOfTime(Exception):
 
 @dataclass
 class Budget:
-    """The work decides what is tried, so that results repeat. The clock can only end the search."""
+    """The work decides what is tried, so results are deterministic. The clock can only end it."""
 
     deadline: float = float("inf")  # on the clock of time.monotonic
     spent: float = 0.0

@@ -1,5 +1,7 @@
 """The relaxed S2, (2.5): a back end offers answers, and the certificates judge them."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 

@@ -5,6 +5,8 @@ def test_port(case):
     assert_conforms(case, my_hbrotp(case.A, case.y, case.k, ...))
 """
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from numpy.typing import ArrayLike
 
 from hbot_verify.conformance.compare import Strictness, compare

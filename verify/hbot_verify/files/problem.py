@@ -171,7 +171,7 @@ class ProblemFiles:
             shapes = {(n,) if columns == 1 else (n, columns) for n in lengths}
             if variable is None or variable.extent not in shapes:
                 return [None] * columns
-            self._tell(f"took {variable.name} for the true x")
+            self._tell(f"took the variable {variable.name} for the true x, to report the error")
         value = self.named(name or variable.name)  # type: ignore[union-attr]
         try:
             X = inputs.numbers_in(

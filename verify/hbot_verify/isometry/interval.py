@@ -1,5 +1,7 @@
 """The interval that is sure to hold a restricted isometry constant."""
 
+from __future__ import annotations  # keeps the signatures in help() short
+
 from contextlib import suppress
 from dataclasses import dataclass
 

@@ -88,7 +88,7 @@ def paired_page(by_size: dict[tuple[int, int], Paired], settings: dict[str, obje
         for (m, n), p in by_size.items()
     ]
     method = (
-        "Both ran the same Gaussian problems, at the k where the reference recovers about half. "
+        "Both ran the same Gaussian problems, near the phase transition of the reference. "
         "The rates are equivalent if the whole interval lies within the margin. Otherwise the port "
         "is worse or better if the interval leaves out 0, and else the test is undecided."
     )

@@ -176,7 +176,7 @@ def comparison_page(
         "Relative residual",
         "Relative error",
         "Seconds",
-        "Positions shared with the first",
+        f"Positions shared with {rows[0]['algorithm']}",
     ]
     cells = [
         [v if isinstance(v, str | int) else number(v, 3) for v in row.values()] for row in rows
@@ -190,16 +190,17 @@ def comparison_page(
         [entry_name(i, names), f"{best.x[i]:.6g}", f"{votes[i]} of {len(rows)}"]
         for i in best.support[:_LISTED]
     ]
+    remarks = [f"Algorithm {name}: {text}" for name, text in comparison.remarks.items()]
     parts.append(Table(["Entry of the best fit", "Value", "Chosen by"], listed))
     return Page(
         kind="comparison",
         title=f"The algorithms on {settings['file']}",
         verdict=(
-            f"Of these {len(rows)} runs, {order[0]} fits best with at most {comparison.k} "
-            f"nonzeros, and {alike} found its support. Another support may fit better."
+            f"Of these {len(rows)} runs, {alike} found the support that fits best with at most "
+            f"{comparison.k} nonzeros. A support that none of them found may fit better."
         ),
         tone="neutral",
-        summary=[Table(head, cells), *(f"{n}: {text}" for n, text in comparison.remarks.items())],
+        summary=[Table(head, cells), *remarks],
         sections=[Section("Where the supports agree", parts), provenance(settings)],
         data={"rows": rows, "supports": {n: s.support for n, s in comparison.solutions.items()}},
     )

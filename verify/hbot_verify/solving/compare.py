@@ -62,7 +62,7 @@ def compare(
 def _obstacle(algorithm: Algorithm, A: Matrix, y: Array, k: int | None) -> str | None:
     binary = algorithm.listing and algorithm.listing.s2 is S2.BINARY
     if binary and comb(A.shape[1], k or 1) > _SUPPORTS:
-        return "its S2 would try too many supports"
+        return "its exact search would have to try too many supports"
     if algorithm.real_only and is_complex(A, y):
         return "it is for real data"
     if algorithm.needs_entries and not fits_dense(*A.shape):
