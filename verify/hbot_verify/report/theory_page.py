@@ -110,7 +110,7 @@ def _differences(found: Verification) -> list[str]:
     start, limit, found_here = found.dense_start, found.remark_1, []
     if start.status is Status.VIOLATED:
         found_here.append(
-            "The theorems need a k-sparse x¹. Remark 2 takes the iterates to be sparse, but the "
+            "The proofs need a k-sparse x¹. Remark 2 takes the iterates to be sparse, but the "
             "theorems do not say so. On the 63 × 64 simplex frame with x = (1, −1, 0, …), α = 1 "
             f"and β = 0, HBOT from x + 0.1 has the error {start.left:.3f}, where (3.7) allows "
             f"{start.right:.3f}. The usual start, zero, is not affected."
@@ -156,7 +156,7 @@ def _overview(found: Verification) -> Section:
             Formulas(NOTATION),
             Figure(
                 theory_plots.tightness_plot(found.tallies),
-                "The closest that each kind of input came. 1 is equality; above 1 is a violation.",
+                "The largest ratio for each kind of input. A ratio above 1 would be a violation.",
             ),
         ],
     )
@@ -171,7 +171,7 @@ def _threshold_table() -> Table:
         ]
         for name, value in thresholds.computed().items()
     ]
-    return Table(["Threshold", "Above", "Below", "Printed, cut off at four places"], rows)
+    return Table(["Threshold", "Lower bound", "Upper bound", "In the paper, truncated"], rows)
 
 
 def _decay_section(found: Verification, where: str) -> Section:
@@ -220,8 +220,8 @@ def _region_section(found: Verification) -> Section:
             Figure(
                 theory_plots.region_plot(found.maps),
                 f"One exact problem on the {first.matrix} frame, k = {first.k}, from sparse "
-                "nonzero starts. Converged means a relative error of 1e-3 within 40 iterations, "
-                "which a small α can miss even inside the region.",
+                "nonzero starts. Converged means a relative error of 1e-3 within 40 iterations. "
+                "Near the edge of a region, a run can be too slow for that.",
             ),
             Table(["Algorithm", "Region", "Corners (α, β)", "Contains (5, 0.2), (1, 0.8)"], rows),
         ],
