@@ -66,7 +66,7 @@ def _in_form(form: str, A: Array, y: Array, v: Array, k: int) -> hbot.Compressio
         return hbot.compress(A[order], y[order], v, k, "native")
     if form == "rescaled":
         return hbot.compress(A, 7e5 * y, 7e5 * v, k, "native")
-    # `compress` would write so small a matrix out, and the matrix-free solver would go untried.
+    # `compress` would make so small a matrix dense, and leave the matrix-free solver untried.
     M = sparse.csc_array(A) if form == "sparse" else aslinearoperator(A)
     with patch.object(backend, "_budget", lambda A: _PRODUCTS[form]):
         return RelaxedSolver(M, y, k, "native", "center").compress(v)
