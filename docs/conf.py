@@ -21,6 +21,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 autodoc_typehints = "none"
 default_role = "literal"
+highlight_language = "none"  # the literal blocks of docstrings are formulas, not Python
 napoleon_use_ivar = True
 napoleon_google_docstring = False
 html_theme, html_title, html_show_copyright = "furo", "hbot", False
