@@ -74,7 +74,8 @@ def families() -> str:
         chosen = [won for key, won in wins.items() if group in (*key, "all")]
         rows.append([group, len(chosen), *np.sum(chosen, axis=0)])
     medians = np.median(seconds, axis=0)
-    rows.append(["median time, with `recover` as 1", "", *(f"{t / medians[0]:.2g}" for t in medians)])
+    ratios = [f"{each / medians[0]:.2g}" for each in medians]
+    rows.append(["median time, with `recover` as 1", "", *ratios])
     table = markdown_table(["Family or values", "Problems", *SOLVERS], rows)
     return (
         f"{table}\n\n`recover` fitted worse than `hbrotp` in {behind}, and took {medians[0]:.3f} s."
