@@ -20,7 +20,7 @@ from hbot_verify import Runner, phase_transition
 from hbot_verify.conformance.families import FAMILIES, matrix
 from hbot_verify.experiments.runner import generator_for
 from markdown_table import markdown_table
-from recovery_peers import SOLVERS, misfit, proven_optimum
+from recovery_peers import SOLVERS, misfit
 
 VALUES = ("Gaussian", "±1", "decaying")
 NOISE = 0.01
@@ -82,19 +82,6 @@ def families() -> str:
     )
 
 
-def optimum() -> str:
-    """Problems that `recover` does not enumerate, in which each solver reaches SCIP's optimum."""
-    wins = []
-    for family, seed in product(("gaussian", "factors", "pools", "circulant_rows"), SEEDS):
-        rng = generator_for(family=family, seed=seed)
-        A = unit(matrix(family, rng, 32, 40)[:, :26])
-        x, y = planted(A, 12, "±1", 0.3, rng)
-        best = proven_optimum(A, y, 8, 60.0)
-        if best is not None:
-            wins.append(race(A, y, 8, norm(y - A @ x))[0] <= _SAME * misfit(A, y, best))
-    return markdown_table(["Proven", *SOLVERS], [[len(wins), *np.sum(wins, axis=0)]])
-
-
 def transition() -> str:
     """The 50% points at n = 1000 with distinct positions, and their 95% intervals."""
     names, kappas = ("recover", "recover_auto"), (0.2, 0.4, 0.6)
@@ -116,7 +103,6 @@ PARTS = {
     "simulations": recovery_tables.simulations,
     "wide": recovery_tables.wide,
     "families": families,
-    "optimum": optimum,
     "transition": transition,
 }
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-import pyscipopt
 import spgl1
 from abess import LinearRegression
 from sklearn.linear_model import lars_path, orthogonal_mp
@@ -80,33 +79,3 @@ SOLVERS: dict[str, Callable[[Array, Array, int, float], Indices]] = {
     "abess": abess,
     "SPGL1": basis_pursuit,
 }
-
-
-def proven_optimum(A: Array, y: Array, k: int, seconds: float) -> Indices | None:
-    """SCIP's best subset of a tall A, or None if it is not proven in time."""
-    y = 10 * y / norm(y)
-    Q, R = np.linalg.qr(A)
-    # No fit is worse than zero, which confines x to an ellipsoid about the least-squares fit.
-    center, inverse = np.linalg.solve(R, Q.T @ y), np.linalg.inv(R)
-    reach = np.linalg.norm(inverse, axis=1) * misfit(A, y, omp(A, y, k, 0.0))
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.setParam("limits/time", seconds)
-    x, used, r = (
-        [model.addVar(vtype=t, lb=low) for _ in R]
-        for t, low in (("C", None), ("B", 0), ("C", None))
-    )
-    for j, row in enumerate(R):
-        model.addCons(x[j] <= (center[j] + reach[j]) * used[j])
-        model.addCons(x[j] >= (center[j] - reach[j]) * used[j])
-        fitted = pyscipopt.quicksum(a * b for a, b in zip(row, x, strict=True))
-        model.addCons(r[j] == float(Q[:, j] @ y) - fitted)
-    model.addCons(pyscipopt.quicksum(used) <= k)
-    squares = [model.addVar() for _ in r]
-    for each, square in zip(r, squares, strict=True):
-        model.addCons(each * each <= square)
-    model.setObjective(pyscipopt.quicksum(squares))
-    model.optimize()
-    if model.getStatus() != "optimal":
-        return None
-    return np.flatnonzero([model.getVal(each) > 0.5 for each in used])

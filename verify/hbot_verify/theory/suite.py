@@ -118,10 +118,8 @@ def verify_theory(
             runs += 1
         maps.append(_convergence_map((algorithm, settings[0][1], 2, 1), effort, solver, rng))
         progress(1, stages)
-    start, limit = (
-        dense_start_check(),
-        cases.remark_1_case().run(_DECAY_ITERATIONS, solver).X[:, -1],
-    )
+    start = dense_start_check()
+    limit = cases.remark_1_case().run(_DECAY_ITERATIONS, solver).X[:, -1]
     proofs, controls = prove_all(), [*run_controls(), *matrix_controls()]
     return Verification(tallies, example, decays, maps, start, runs, proofs, controls, limit)
 
