@@ -19,13 +19,15 @@ EVERYTHING = ".[test,mosek,scip,dask,arrow]"
 
 
 def pytest(session: nox.Session) -> None:
-    session.run("pytest", *(session.posargs or ("-q", "-n", "auto", "--maxprocesses", "4")))
+    # The slow tests are neighbours, so a worker that runs out of tests must take another's.
+    in_parallel = ("-n", "auto", "--maxprocesses", "4", "--dist", "worksteal")
+    session.run("pytest", *(session.posargs or ("-q", *in_parallel)))
 
 
 @nox.session
 def lint(session: nox.Session) -> None:
     """Ruff on all code, and mypy on the source."""
-    session.install("-e", ".[lint]")
+    session.install("--no-compile", "-e", ".[lint]")  # mypy only reads the dependencies
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("mypy")

@@ -72,7 +72,7 @@ commands(["verify", "--effort", "quick"])
     ("module", "old", "new", "named"),
     [
         ("regions", "beta_max=alpha_max - 1", "beta_max=2 * (alpha_max - 1)", "(3.6)"),
-        ("regions", "beta_max=(z - d_1)", "beta_max=2 * (z - d_1)", "(4.24)"),
+        ("regions", "beta_max=(z - d_1)", "beta_max=(z - d_1 / 2)", "(4.24)"),
         ("constants", "3 * gamma - 1", "3.1 * gamma - 1", "γ*"),
         ("constants", "b_2 = a_2 + beta", "b_2 = a_2 - beta", "(4.49)"),
         ("constants", "b_3 = a_3 +", "b_3 = 2 * a_3 +", "(4.49)"),
