@@ -134,9 +134,11 @@ def _guarantees() -> Iterator[Control]:
     edges = [
         constants.theorem_1(Deltas(0.25, 0.5, 0.5, 0.5), 1, 0) is None,
         constants.theorem_2(Deltas(0.1, 0.1, 0.5, 1.0), 1, 1, 0, 1) is not None,
+        constants.improved_theorem(Deltas(0.1, 0.1, 0.5, 1.0), 1, 0, 1, True) is not None,
+        constants.improved_theorem(Deltas(0.1, 0.1, 1.0, 1.0), 1, 0, 1, True) is None,
         replace(g, theta=1.0).bound(2, 1, 1) == inf,
     ]
-    yield Control("where the constants end", edges, [True] * 3)
+    yield Control("where the constants end", edges, [True] * 5)
     even = guarantee("hbot", {2: 0.01, 3: 0.2}, n=9, k=2)
     yield Control(
         "the order for even k", [even.order, even.constants["eta"]], [2, sqrt(1.01 / 0.97)]
